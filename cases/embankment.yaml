@@ -1,0 +1,68 @@
+# Half of a road embankment, 5 m high, built in four lifts on 18 m of soft ground and followed for 50 years.
+# The soil constants are plausible ones, not those of a real site.
+title: Road embankment on structured clay
+geometry: plane_strain
+water: {table: -1}
+
+mesh:
+  x:
+    - {to: 24, cells: 36}
+    - {to: 80, cells: 18, growth: 1.15}
+  layers:
+    - {name: crust, thickness: 2, cells: 4}
+    - {name: upper_clay, thickness: 8, cells: 16}
+    - {name: sand_seam, thickness: 1, cells: 2}
+    - {name: lower_clay, thickness: 7, cells: 10}
+  embankment: {name: fill, toe: 18, slope: 2, height: 5, lifts: 4, cells: 2}
+
+materials:
+  crust:
+    model: sys_cam_clay
+    lambda: 0.16
+    kappa: 0.025
+    M: 1.35
+    N: 2.3
+    poisson: 0.3
+    overconsolidation: {m: 5}
+    permeability: 1e-8 m/s
+  clay:
+    model: sys_cam_clay
+    lambda: 0.25
+    kappa: 0.045
+    M: 1.25
+    N: 2.73
+    poisson: 0.3
+    overconsolidation: {m: 10}
+    structure: {a: 0.5}
+    anisotropy: {br: 0.001, mb: 1.0}
+    permeability: {k: 2e-9, void_ratio: 2.0, Ck: 0.9, horizontal_ratio: 2}
+  sand: {model: elastic, young: 25 MPa, poisson: 0.3, void_ratio: 0.75, permeability: 1e-6}
+  fill: {model: elastic, young: 10 MPa, poisson: 0.3, void_ratio: 0.8, free_draining: true}
+
+regions:
+  crust: {material: crust, K0: 0.9, OCR: {top: 12, bottom: 4}}
+  upper_clay: {material: clay, K0: 0.6, OCR: {top: 2.2, bottom: 1.4}, structure: 4, anisotropy: 0.3}
+  sand_seam: {material: sand, K0: 0.5}
+  lower_clay: {material: clay, K0: 0.6, OCR: 1.3, structure: 3, anisotropy: 0.3}
+  fill: {material: fill, K0: 0.5}
+
+boundaries:
+  left: {fix: [x]}
+  right: {fix: [x]}
+  bottom: {fix: [x, y], drained: true}
+  top: {drained: true}
+
+stages:
+  - {name: lift 1, duration: 60 day, place: [fill_1]}
+  - {name: lift 2, duration: 120 day, place: [fill_2], fill_to: level}
+  - {name: lift 3, duration: 240 day, place: [fill_3], fill_to: level}
+  - {name: lift 4, duration: 310 day, place: [fill_4], fill_to: level}
+  - {name: service, duration: 50 year}
+
+probes:
+  centre: {quantity: settlement, at: [0, 0]}
+  shoulder: {quantity: settlement, at: [8, 0]}
+  toe: {quantity: settlement, at: [18, 0]}
+  under toe: {quantity: displacement_x, at: [18, -4]}
+  upper clay: {quantity: excess_pore_pressure, at: [0, -6]}
+  lower clay: {quantity: excess_pore_pressure, at: [0, -14.5]}

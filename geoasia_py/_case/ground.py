@@ -1,0 +1,82 @@
+"""Keys that describe the ground before anything is done to it."""
+
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from geoasia_py._constants import Floats
+from geoasia_py._errors import Mistake
+from geoasia_py._input.keys import Keys, Name
+from geoasia_py._input.units import Length, Number, Stress, quantity
+
+
+class Profile(Keys):
+    """A value through a region: one number, its values at the top and bottom, or a table against depth."""
+
+    top: Number | None = Field(None, description="the value at the region's highest point")
+    bottom: Number | None = Field(None, description="the value at its lowest point")
+    depths: list[tuple[Length, Number]] = Field([], description="pairs of depth below the surface and value")
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if [self.top is None, self.bottom is None] != [bool(self.depths)] * 2:
+            raise Mistake((), "give one number, both `top` and `bottom`, or `depths`")
+        if (np.diff([depth for depth, _ in self.depths]) <= 0).any():
+            raise Mistake(("depths",), "the depths must increase")
+        return self
+
+    @property
+    def values(self) -> list[float]:
+        return [value for _, value in self.depths] or [self.top or 0.0, self.bottom or 0.0]
+
+    def at(self, depth: Floats, share: Floats) -> Floats:
+        """Values at points so deep below the surface, and such a share of the way down the region."""
+        if self.depths:
+            return np.interp(depth, [depth for depth, _ in self.depths], self.values)
+        return np.interp(share, [0, 1], self.values)
+
+
+def _profile(given: Any) -> Any:
+    if isinstance(given, list):
+        return {"depths": given}
+    return given if isinstance(given, dict | Profile) else dict.fromkeys(("top", "bottom"), quantity(given))
+
+
+def _between(low: float, high: float) -> AfterValidator:
+    def check(profile: Profile) -> Profile:
+        if min(profile.values) < low or max(profile.values) > high:
+            raise ValueError(f"should lie between {low:g} and {high:g}")
+        return profile
+
+    return AfterValidator(check)
+
+
+Varying = Annotated[Profile, BeforeValidator(_profile)]
+
+
+class Region(Keys):
+    material: Name = Field(description="one of `materials`")
+    K0: Annotated[Varying, _between(0.01, 10)] = Field(description="horizontal over vertical effective stress")
+    OCR: Annotated[Varying, _between(1, 1e6)] | None = Field(None, description="1 / R; 1 unless `void_ratio` is given")
+    void_ratio: Annotated[Varying, _between(0.01, 100)] | None = Field(None, description="given instead of `OCR`")
+    structure: Annotated[Varying, _between(1, 1e6)] | None = Field(None, description="1 / R*; 1 if left out")
+    anisotropy: Annotated[Varying, _between(-3, 3)] | None = Field(
+        None, description="zeta, positive towards vertical compression; 0 if left out"
+    )
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.OCR and self.void_ratio:
+            raise Mistake(("void_ratio",), "give OCR or void_ratio, not both: each decides the other")
+        return self
+
+
+class Water(Keys):
+    table: Length | None = Field(None, description="its height, m; left out, the lowest point of the original surface")
+
+
+class Initial(Keys):
+    surcharge: Stress = Field(
+        0, ge=0, description="vertical effective stress at the original surface, kPa; it stays on"
+    )

@@ -1,0 +1,76 @@
+"""The whole case file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from geoasia_py._case.ground import Initial, Region, Water
+from geoasia_py._case.stages import MAX_STEPS, Boundary, Stage
+from geoasia_py._errors import Mistake
+from geoasia_py._input.keys import Keys, Lower, Name
+from geoasia_py._input.units import Count, Length, Number
+from geoasia_py._mesh.keys import MeshKeys
+from geoasia_py._soils.laws import AnyMaterial
+
+Quantity = Literal[
+    "settlement", "displacement_x", "displacement_y", "displacement_z", "pore_pressure", "excess_pore_pressure",
+    "p", "q", "void_ratio", "ocr", "structure", "anisotropy", "shear_strain", "reaction_x", "reaction_y", "reaction_z",
+]  # fmt: skip
+
+
+class Probe(Keys):
+    quantity: Annotated[Quantity, Lower] = Field(description="what it reads")
+    at: list[Length] | None = Field(None, description="where the material point that it follows starts")
+    boundary: Name | None = Field(None, description="the support, for a reaction")
+
+    @model_validator(mode="after")
+    def _placed(self) -> Self:
+        needed = "boundary" if self.quantity.startswith("reaction") else "at"
+        if getattr(self, needed) is None:
+            raise Mistake((needed,), f"this key is needed for {self.quantity}")
+        for other in self.model_fields_set - {"quantity", needed}:
+            raise Mistake((other,), f"does not go with {self.quantity}, which takes `{needed}`")
+        return self
+
+
+class Solver(Keys):
+    tolerance: Number = Field(
+        1e-3, ge=1e-6, le=0.1, description="relative error allowed in a step; the other tolerances follow it"
+    )
+
+
+class Output(Keys):
+    every: Count | None = Field(None, ge=1, description="steps between written fields; a stage's end is always written")
+
+
+class CaseKeys(Keys):
+    title: str = Field("", description="shown on figures")
+    geometry: Annotated[Literal["plane_strain"], Lower] = Field("plane_strain", description="the kind of analysis")
+    gravity: bool = Field(True, description="false for a specimen: no weight, and no hydrostatic pressure")
+    water: Water = Field(default_factory=Water, description="the ground water")
+    mesh: MeshKeys = Field(description="layers to be meshed, or a file")
+    materials: dict[Name, AnyMaterial] = Field(description="soils by name")
+    regions: dict[Name, Region] = Field(description="material and initial state; a smaller region overrides a larger")
+    initial: Initial = Field(default_factory=Initial, description="what the ground carries at the start")
+    boundaries: dict[Name, Boundary] = Field({}, description="conditions by boundary; free and sealed unless said")
+    stages: list[Stage] = Field(min_length=1, max_length=10_000, description="what happens, in order")
+    probes: dict[Name, Probe] = Field({}, description="columns of `history.csv`, by name")
+    solver: Solver = Field(default_factory=Solver, description="accuracy")
+    output: Output = Field(default_factory=Output, description="how often fields are written")
+
+    @property
+    def dimension(self) -> int:
+        return 2
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        names = set()
+        for i, stage in enumerate(self.stages):
+            if stage.name in names:
+                raise Mistake(("stages", i, "name"), f"an earlier stage is also called '{stage.name}'")
+            names.add(stage.name)
+        if sum(stage.steps or 0 for stage in self.stages) > MAX_STEPS:
+            raise Mistake(("stages",), f"together they have more than the limit of {MAX_STEPS:,} steps")
+        for name in {"time", "stage"} & set(self.probes):
+            raise Mistake(("probes", name), "history.csv has a column of this name already")
+        return self

@@ -1,0 +1,89 @@
+"""How kernels are compiled, cached and shared among threads.
+
+Kernels allocate nothing, so they are built without numba's reference counting, and they release the interpreter's
+lock, so plain threads run them side by side. Each writes only its own cells: results do not depend on the threads.
+"""
+
+import hashlib
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import platformdirs
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Job = TypeVar("Job")
+
+OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "arcp"}}
+THREADS: int = numba.config.NUMBA_NUM_THREADS
+
+
+def formula(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk.
+
+    Numba's cache watches only the function's own file. Naming the cache's folder after every source that the file
+    imports makes a change in any of them compile afresh.
+    """
+    chosen = numba.config.CACHE_DIR
+    root = Path(chosen or platformdirs.user_cache_dir()) / "geoasia_py"
+    numba.config.CACHE_DIR = str(root / fingerprint(function.__module__))
+    try:
+        return numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+    except RuntimeError:  # no folder can be written
+        return numba.njit(nogil=True, **OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = chosen
+
+
+@cache
+def fingerprint(module: str, root: Path = Path(__file__).parent.parent) -> str:
+    """A digest of a module's source and of every module of this package that it imports."""
+    source = root.joinpath(*module.split(".")).with_suffix(".py").read_text(encoding="utf-8")
+    imported = re.findall(r"^from (geoasia_py\.[\w.]+) import", source, re.MULTILINE)
+    parts = [source, *(fingerprint(name, root) for name in imported)]
+    return hashlib.sha256("".join(parts).encode()).hexdigest()[:16]
+
+
+@contextmanager
+def on_first_compile(tell: Callable[[], None]) -> Iterator[None]:
+    """Call `tell` once if anything has to be compiled inside the block."""
+    waiting = [tell]
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            if waiting:
+                waiting.pop()()
+
+        def on_end(self, _: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """Threads do not survive a fork, so each process has its own."""
+    return ThreadPoolExecutor(THREADS - 1, thread_name_prefix=f"geoasia-{process}")
+
+
+def side_by_side(work: Callable[[Job], None], jobs: Sequence[Job]) -> None:
+    """Do the first job here and the others on further threads."""
+    others = [_pool(os.getpid()).submit(work, job) for job in jobs[1:]]
+    try:
+        work(jobs[0])
+    finally:
+        for other in others:
+            other.result()

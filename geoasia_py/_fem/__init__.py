@@ -1,0 +1,1 @@
+"""Kinematics, nodal forces and the element matrices."""

@@ -1,0 +1,122 @@
+"""The cells, their soils and gravity together: the response of the whole skeleton to a displacement."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from geoasia_py._compiled import THREADS, side_by_side
+from geoasia_py._constants import WATER_WEIGHT, Flags, Floats, Ints, Records
+from geoasia_py._fem.cells import cell_type, deform, gradients, undeformed
+from geoasia_py._fem.element import Gravity, cell_forces, cell_matrices
+from geoasia_py._mesh.mesh import Mesh
+from geoasia_py._mesh.shapes import values_at
+from geoasia_py._soils.law import Material, fresh_points
+from geoasia_py._soils.laws import tangent_points, update_points
+
+CELLS_WORTH_A_THREAD = 200
+Share = list[tuple[Any, Ints]]
+"""One thread's work: a soil's constants with some of its cells, for each soil."""
+
+
+@dataclass
+class Skeleton:
+    """The state of the soil. Displacement is counted from the mesh, also at nodes that were placed elsewhere."""
+
+    displacement: Floats  # [node, axis]
+    excess: Floats  # [cell]
+    geometry: Records  # [cell]
+    points: Records  # [cell, Gauss point]
+    strain: Floats  # [cell, Gauss point, 6], over the last step
+    force: Floats  # [cell, node, axis]
+
+    def copy(self) -> "Skeleton":
+        # As bytes: numpy copies records field by field, several times more slowly.
+        return replace(self, **{key: a.view(np.uint8).copy().view(a.dtype) for key, a in vars(self).items()})
+
+    @property
+    def volume(self) -> Floats:
+        return np.einsum("ci->c", self.geometry["volume"])
+
+
+class Body:
+    def __init__(
+        self, mesh: Mesh, materials: list[Material], material_of: Ints, axisymmetric: bool, gravity: bool, table: float
+    ) -> None:
+        self.mesh, self.materials, self.material_of, self.axisymmetric = mesh, materials, material_of, axisymmetric
+        corners = mesh.shape.corners
+        parts = values_at((corners[:, None] + corners) / 2)
+        self.gravity = Gravity(WATER_WEIGHT * gravity, float(table), mesh.shape.values, parts)
+        self.cells = np.zeros(len(mesh.cells), cell_type(mesh.dimension))
+        self.cells["nodes"], self.cells["height"] = mesh.cells, mesh.points[mesh.cells, -1]
+        self.cells["grain_density"] = np.array([soil.grain_density for soil in materials])[material_of]
+        self.free_draining = np.array([soil.free_draining for soil in materials])[material_of]
+        dofs = mesh.cells[..., None] * mesh.dimension + np.arange(mesh.dimension)
+        self.dofs = dofs.reshape(len(mesh.cells), -1)
+
+    def empty(self) -> Skeleton:
+        """A state in which no cell has been placed."""
+        mesh, count = self.mesh, self.mesh.cells.shape
+        geometry, points = undeformed(np.ones(count), mesh.dimension), fresh_points(np.zeros((*count, 6)), 2.0)
+        strain, force = np.zeros((*count, 6)), np.zeros((*count, mesh.dimension))
+        return Skeleton(np.zeros_like(mesh.points), np.zeros(count[0]), geometry, points, strain, force)
+
+    def place(self, state: Skeleton, cells: Ints, points: Records) -> None:
+        """Make the cells' present shape their unstrained one, with the soil in the given state."""
+        placed = state.displacement[self.mesh.cells[cells]]
+        gradient, volume = gradients(self.mesh.points[self.mesh.cells[cells]] + placed, self.axisymmetric)
+        solids = volume * ((volume / points["v"]).sum(axis=1) / volume.sum(axis=1))[:, None]
+        for name, value in (("placed", placed), ("gradient", gradient), ("volume", volume), ("solids", solids)):
+            self.cells[name][cells] = value
+        state.geometry[cells], state.points[cells] = undeformed(volume, self.mesh.dimension), points
+        cell_forces(self.cells, cells, *self._present(state), state.force)
+
+    def by_material(self, chosen: Flags) -> list[tuple[Material, Ints]]:
+        groups = [(soil, np.flatnonzero(chosen & (self.material_of == i))) for i, soil in enumerate(self.materials)]
+        return [(soil, cells) for soil, cells in groups if len(cells)]
+
+    def shares(self, present: Flags) -> list[Share]:
+        """Deal the cells out in short runs, since the costly ones lie together."""
+        threads = max(1, min(THREADS, int(present.sum()) // CELLS_WORTH_A_THREAD))
+        thread_of = np.arange(len(present)) // 7 % threads
+        groups = [self.by_material(present & (thread_of == thread)) for thread in range(threads)]
+        return [[(soil.constants(), cells) for soil, cells in group] for group in groups]
+
+    def respond(self, shares: list[Share], old: Skeleton, new: Skeleton, dt: float, tolerance: float) -> Ints:
+        """Bring `new` into line with its displacement and excess pressure. Returns each cell's fault, or 0."""
+        faults = np.zeros(len(self.cells), int)
+
+        def work(share: Share) -> None:
+            for soil, cells in share:
+                deform(self.cells, cells, new.displacement, old.geometry, new.geometry, new.strain, faults)
+                update_points(soil, cells, old.points, new.strain, dt, tolerance, new.points, faults)
+                cell_forces(self.cells, cells, *self._present(new), new.force)
+
+        side_by_side(work, shares)
+        return faults
+
+    def matrices(self, shares: list[Share], state: Skeleton, dt: float) -> Floats:
+        """[[K, -L^T], [-L, 0]] of each cell, and zero for those absent."""
+        nodes, size = self.mesh.cells.shape[1], self.dofs.shape[1] + 1
+        tangents, out = np.empty((len(self.cells), nodes, 6, 6)), np.zeros((len(self.cells), size, size))
+
+        def work(share: Share) -> None:
+            for soil, cells in share:
+                tangent_points(soil, cells, state.points, state.strain, dt, tangents)
+                cell_matrices(self.cells, cells, *self._present(state), tangents, np.empty((nodes, nodes, 3)), out)
+
+        side_by_side(work, shares)
+        return out
+
+    def at_nodes(self, per_cell: Floats) -> Floats:
+        """Add up values[cell, node, axis] at the nodes."""
+        return np.bincount(self.dofs.ravel(), per_cell.ravel(), self.mesh.points.size).reshape(self.mesh.points.shape)
+
+    def positions(self, state: Skeleton) -> Floats:
+        return self.mesh.points + state.displacement
+
+    def hydrostatic(self, height: Floats) -> Floats:
+        return self.gravity.water_weight * np.maximum(self.gravity.table - height, 0)
+
+    def _present(self, state: Skeleton) -> tuple[Floats, Floats, Records, Records, Gravity]:
+        return state.displacement, state.excess, state.geometry, state.points, self.gravity

@@ -1,0 +1,64 @@
+"""What users read of a cell: means over its Gauss points, with compression positive."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from geoasia_py._constants import Floats, Ints
+from geoasia_py._fem.body import Body, Skeleton
+from geoasia_py._soils.law import effective_stress, intensity, mean_pressure
+
+
+class Field(NamedTuple):
+    unit: str
+    of: Callable[[Body, Skeleton, Ints], Floats]
+
+
+def matrices_of(tensors: Floats) -> Floats:
+    return tensors[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
+
+
+def cauchy_stress(state: Skeleton, cells: Ints) -> Floats:
+    """Effective stress at the Gauss points in the fixed axes, with tension positive."""
+    rotation = state.geometry["R"][cells].reshape(len(cells), -1, 3, 3)
+    stress = rotation @ matrices_of(effective_stress(state.points[cells])) @ np.swapaxes(rotation, -1, -2)
+    return stress[..., [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]]
+
+
+def _mean(state: Skeleton, cells: Ints, values: Floats) -> Floats:
+    volume = state.geometry["volume"][cells]
+    return np.einsum("ci,ci...->c...", volume / volume.sum(axis=1, keepdims=True), values)
+
+
+def _of_points(name: str, convert: Callable[[Floats], Floats]) -> Callable[[Body, Skeleton, Ints], Floats]:
+    return lambda _, state, cells: _mean(state, cells, convert(state.points[name][cells]))
+
+
+def _of_stress(convert: Callable[[Floats], Floats]) -> Callable[[Body, Skeleton, Ints], Floats]:
+    return lambda _, state, cells: _mean(state, cells, convert(effective_stress(state.points[cells])))
+
+
+def _pore_pressure(body: Body, state: Skeleton, cells: Ints) -> Floats:
+    height = body.cells["height"][cells] + state.displacement[body.mesh.cells[cells], -1]
+    return state.excess[cells] + body.hydrostatic(height.mean(axis=1))
+
+
+def _shear_strain(_: Body, state: Skeleton, cells: Ints) -> Floats:
+    """sqrt(2/3 e:e), where e is the deviator of the logarithmic strain since the cell was placed."""
+    strain = np.log(np.linalg.eigvalsh(matrices_of(_mean(state, cells, state.geometry["U"][cells]))))
+    return np.sqrt(2 * strain.var(axis=1))
+
+
+CELL_FIELDS = {
+    "pore_pressure": Field("kPa", _pore_pressure),
+    "excess_pore_pressure": Field("kPa", lambda _, state, cells: state.excess[cells]),
+    "effective_stress": Field("kPa", lambda _, state, cells: -_mean(state, cells, cauchy_stress(state, cells))),
+    "p": Field("kPa", _of_stress(mean_pressure)),
+    "q": Field("kPa", _of_stress(intensity)),
+    "void_ratio": Field("", _of_points("v", lambda v: v - 1)),
+    "OCR": Field("", _of_points("R", np.reciprocal)),
+    "structure": Field("", _of_points("R_star", np.reciprocal)),
+    "anisotropy": Field("", _of_points("beta", intensity)),
+    "shear_strain": Field("", _shear_strain),
+}

@@ -1,0 +1,31 @@
+"""Pressures that follow the surface."""
+
+import numpy as np
+
+from geoasia_py._constants import Floats, Ints
+from geoasia_py._mesh.mesh import Mesh
+from geoasia_py._mesh.shapes import area_vectors, shape_of
+
+
+def face_forces(nodes: Floats, pressure: Floats, axisymmetric: bool) -> Floats:
+    """The integral of N p n da [face, node, axis], for pressure[face, Gauss point]: minus the load on the soil."""
+    return shape_of(nodes.shape[-1] - 1).values.T @ (pressure[..., None] * area_vectors(nodes, axisymmetric))
+
+
+def gathered(mesh: Mesh, faces: Ints, values: Floats) -> Floats:
+    """Add up values[face, node, axis] at the nodes."""
+    total = np.zeros_like(mesh.points)
+    np.add.at(total, mesh.face_nodes[faces], values)
+    return total
+
+
+def add_stiffness(mesh: Mesh, faces: Ints, nodes: Floats, pressure: Floats, axisymmetric: bool, out: Floats) -> None:
+    """Add the derivative of the face forces to the cells' matrices. They are quadratic, so a difference is exact."""
+    count, dimension = nodes.shape[1:]
+    size = count * dimension
+    steps = np.eye(size).reshape(size, 1, count, dimension)
+    shifted = (nodes + np.stack([steps, -steps])).reshape(-1, count, dimension)
+    ahead, behind = face_forces(shifted, np.tile(pressure, (2 * size, 1)), axisymmetric).reshape(2, size, -1, size)
+    cell, side = np.divmod(faces, mesh.sides)
+    local = (mesh.shape.faces[side][..., None] * dimension + np.arange(dimension)).reshape(-1, size)
+    np.add.at(out, (cell[:, None, None], local[:, :, None], local[:, None]), np.moveaxis(ahead - behind, 0, -1) / 2)

@@ -1,0 +1,187 @@
+"""H: the outflow of each cell, from the excess pressures round it.
+
+The flux is the multi-point O-method. Round each node the pressure is taken as linear in each cell, and continuous, with
+a continuous flux, at the middle of each face. It is exact for linear pressure on any mesh, across any change of
+permeability, and on rectangular cells it is the two-point flux with the harmonic mean.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+
+from geoasia_py._compiled import formula, kernel
+from geoasia_py._constants import WATER_WEIGHT, Flags, Floats, Ints
+from geoasia_py._fem.cells import Vector
+from geoasia_py._mesh.mesh import Mesh
+from geoasia_py._tensors import Mat, cofactor, determinant, times
+
+
+class Stencil(NamedTuple):
+    """The corners of cells, and the faces, that meet at each node."""
+
+    cell: Ints  # [corner], sorted by node
+    sides: Ints  # [corner, direction]: the cell's faces there
+    face: Ints  # [corner, direction]: their place among the node's faces
+    column: Ints  # [corner, direction]: a drained face's place among the node's pressures, else -1
+    first_corner: Ints  # [node + 1]
+    first_entry: Ints  # [node + 1]
+    faces: Ints  # [node]
+    pressures: Ints  # [node]: its cells, then its drained faces
+
+
+def ranks(owner: Ints) -> Ints:
+    """The place of each item among those of its owner, for sorted owners."""
+    return np.arange(len(owner)) - np.searchsorted(owner, owner)
+
+
+class Seepage:
+    """H is square over the cells and then the drained faces, whose rows give minus the discharge through them."""
+
+    def __init__(self, mesh: Mesh, wet: Flags, drained: Ints, axisymmetric: bool) -> None:
+        self.mesh, self.axisymmetric, self.wet = mesh, axisymmetric, np.flatnonzero(wet)
+        count, per_cell, every = len(mesh.points), mesh.cells.shape[1], len(mesh.opposite)
+        order = np.argsort(mesh.cells[wet].ravel(), kind="stable")
+        cell, corner = self.wet[order // per_cell], order % per_cell
+        node, sides = mesh.cells[cell, corner], mesh.shape.corner_faces[corner]
+        face = cell[:, None] * mesh.sides + sides
+        shared = np.where(mesh.touches(wet)[face], np.minimum(face, mesh.opposite[face]), face)
+        keys, which = np.unique(node[:, None] * every + shared, return_inverse=True)
+        face_node, drain = keys // every, np.full(every, -1)
+        drain[drained] = len(mesh.cells) + np.arange(len(drained))
+        drain = drain[keys % every]
+        is_open, cells = drain >= 0, np.bincount(node, minlength=count)
+        column = np.full(len(keys), -1)
+        column[is_open] = cells[face_node[is_open]] + ranks(face_node[is_open])
+        pressures = cells + np.bincount(face_node[is_open], minlength=count)
+        starts = [np.r_[0, np.cumsum(sizes)] for sizes in (cells, pressures**2)]
+        faces = np.bincount(face_node, minlength=count)
+        self.stencil = Stencil(cell, sides, ranks(face_node)[which], column[which], *starts, faces, pressures)  # type: ignore[call-arg]
+        members = np.r_[cell, drain[is_open]][np.argsort(np.r_[node, face_node[is_open]], kind="stable")]
+        owner = np.repeat(np.arange(count), pressures**2)
+        first, (row, col) = (np.cumsum(pressures) - pressures)[owner], np.divmod(ranks(owner), pressures[owner])
+        size = len(mesh.cells) + len(drained)
+        self.matrix = coo_array((np.zeros(len(owner)), (members[first + row], members[first + col])), (size, size))
+
+    def update(self, positions: Floats, permeability: Floats) -> coo_array:
+        """H on the given geometry, for permeability[cell, axis]."""
+        mesh, most = self.mesh, self.stencil.faces.max()
+        faces, corners = (
+            np.empty((len(mesh.cells), mesh.sides, 7)),
+            np.empty((np.diff(self.stencil.first_corner).max(), 3, 3)),
+        )
+        measure_faces(
+            positions, mesh.cells, mesh.shape.faces, self.wet, permeability / WATER_WEIGHT, self.axisymmetric, faces
+        )
+        system = np.empty((most, most + self.stencil.pressures.max()))
+        conductances(self.stencil, faces, corners, system, self.matrix.data)
+        return self.matrix
+
+
+@formula
+def offset(positions: Floats, node: int, origin: int) -> Vector:
+    a, b = positions[node], positions[origin]
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2] if len(a) == 3 else 0.0
+
+
+@kernel
+def measure_faces(
+    positions: Floats, cells: Ints, faces: Ints, chosen: Ints, conductivity: Floats, axisymmetric: bool, out: Floats
+) -> None:
+    """out[cell, side] = the way from the centre to the face, k times a corner's share of n da, and the circumference."""
+    for c in chosen:
+        nodes, k = cells[c], conductivity[c]
+        for side in range(len(faces)):
+            face, row = faces[side], out[c, side]
+            for axis in range(3):
+                row[axis] = 0.0
+            for axis in range(len(k)):
+                for a in face:
+                    row[axis] += (positions[nodes[a], axis] - positions[nodes[0], axis]) / len(face)
+                for a in nodes:
+                    row[axis] -= (positions[a, axis] - positions[nodes[0], axis]) / len(nodes)
+            if len(k) == 2:
+                u = offset(positions, nodes[face[1]], nodes[face[0]])
+                row[3], row[4], row[5] = k[0] * u[1] / 2, -k[1] * u[0] / 2, 0.0
+            else:
+                u, w = (
+                    offset(positions, nodes[face[2]], nodes[face[0]]),
+                    offset(positions, nodes[face[3]], nodes[face[1]]),
+                )
+                for axis in range(3):
+                    i, j = (axis + 1) % 3, (axis + 2) % 3
+                    row[3 + axis] = k[axis] * (u[i] * w[j] - u[j] * w[i]) / 8
+            row[6] = np.pi * (positions[nodes[face[0]], 0] + positions[nodes[face[1]], 0]) if axisymmetric else 1.0
+
+
+@formula
+def corner_conductance(faces: Floats, sides: Ints, out: Floats) -> None:
+    """The outflow through face i is the sum over j of out[i, j] (the cell's pressure - that of face j)."""
+    a, b, c = faces[sides[0]], faces[sides[1]], faces[sides[-1]]
+    third = (c[0], c[1], c[2]) if len(sides) == 3 else (0.0, 0.0, 1.0)
+    ways = Mat(a[0], a[1], a[2], b[0], b[1], b[2], third[0], third[1], third[2])
+    for i in range(len(sides)):
+        normal = faces[sides[i]]
+        row = times(cofactor(ways), normal[3], normal[4], normal[5])
+        for j in range(3):
+            out[i, j] = row[j] / determinant(ways)
+
+
+@formula
+def eliminate(system: Floats, size: int, width: int) -> None:
+    """Gauss-Jordan elimination with row pivoting; the solutions replace the right-hand sides."""
+    for i in range(size):
+        best = i
+        for row in range(i + 1, size):
+            if abs(system[row, i]) > abs(system[best, i]):
+                best = row
+        inverse = 1 / system[best, i]
+        for j in range(i, width):
+            system[best, j], system[i, j] = system[i, j], system[best, j] * inverse
+        for row in range(size):
+            factor = system[row, i]
+            if row != i and factor != 0:
+                for j in range(i, width):
+                    system[row, j] -= factor * system[i, j]
+
+
+@formula
+def face_pressures(stencil: Stencil, node: int, corners: Floats, system: Floats) -> None:
+    """Express the pressure of each face at a node by those of the cells and the drained faces."""
+    first, size = stencil.first_corner[node], stencil.faces[node]
+    for i in range(size):
+        for j in range(size + stencil.pressures[node]):
+            system[i, j] = 0.0
+    for c in range(stencil.first_corner[node + 1] - first):
+        face, column = stencil.face[first + c], stencil.column[first + c]
+        for i in range(len(face)):
+            if column[i] >= 0:
+                system[face[i], face[i]] = system[face[i], size + column[i]] = 1.0
+                continue
+            for j in range(len(face)):
+                system[face[i], face[j]] += corners[c, i, j]
+                system[face[i], size + c] += corners[c, i, j]
+    eliminate(system, size, size + stencil.pressures[node])
+
+
+@kernel
+def conductances(stencil: Stencil, faces: Floats, corners: Floats, system: Floats, out: Floats) -> None:
+    for node in range(len(stencil.faces)):
+        first, entry = stencil.first_corner[node], stencil.first_entry[node]
+        cells, size, width = stencil.first_corner[node + 1] - first, stencil.faces[node], stencil.pressures[node]
+        for c in range(cells):
+            corner_conductance(faces[stencil.cell[first + c]], stencil.sides[first + c], corners[c])
+        face_pressures(stencil, node, corners, system)
+        for k in range(width * width):
+            out[entry + k] = 0.0
+        for c in range(cells):
+            face, column = stencil.face[first + c], stencil.column[first + c]
+            for i in range(len(face)):
+                round_axis = faces[stencil.cell[first + c], stencil.sides[first + c, i], 6]
+                for k in range(width):
+                    flux = 0.0
+                    for j in range(len(face)):
+                        flux += round_axis * corners[c, i, j] * ((k == c) - system[face[j], size + k])
+                    out[entry + c * width + k] += flux
+                    if column[i] >= 0:
+                        out[entry + column[i] * width + k] -= flux

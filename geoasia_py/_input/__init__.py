@@ -1,0 +1,1 @@
+"""Text, YAML, units and keys: how any input file is read."""

@@ -1,0 +1,140 @@
+"""A YAML file that remembers the line of every key, so that a mistake can be pointed at."""
+
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from ruamel.yaml import YAML, MappingNode, ScalarNode, YAMLError
+
+from geoasia_py._errors import CaseError, KeyPath, Mistake
+from geoasia_py._input.keys import nearest
+from geoasia_py._input.text import read_text
+
+MAX_BYTES = 1_000_000
+MAX_VALUES = 100_000
+MAX_DEPTH = 20
+WIDE_MARKS = str.maketrans({"\N{NO-BREAK SPACE}": " ", "\N{IDEOGRAPHIC SPACE}": " "})
+
+Model = TypeVar("Model", bound=BaseModel)
+Source = str | PathLike[str] | Mapping[str, Any]
+
+
+class Document:
+    """Scalars stay text until a key says what they are, so `no` and `010` can be names, and no tag builds anything."""
+
+    def __init__(self, source: Source) -> None:
+        if isinstance(source, Mapping):
+            self.name, self.stem, self.folder, self.text = "<mapping>", "case", Path.cwd(), _as_yaml(source)
+        else:
+            path = Path(source)
+            self.name, self.stem, self.folder, self.text = str(path), path.stem, path.parent, read_text(path, MAX_BYTES)
+        self._lines: dict[KeyPath, int] = {(): 1}
+        self._values = 0
+        root = self._compose()
+        if not isinstance(root, MappingNode):
+            raise CaseError(f"{self.name}:1: expected keys and values, such as 'stages: ...'")
+        with self.blame():
+            self.data = self._plain(root, ())
+
+    def _compose(self) -> Any:
+        yaml = YAML(typ="safe", pure=True)
+        yaml.max_depth = 2 * MAX_DEPTH
+        try:
+            return yaml.compose(self.text.translate(WIDE_MARKS))
+        except RecursionError:
+            raise CaseError(f"{self.name}:1: nested more than {MAX_DEPTH} deep") from None
+        except YAMLError as error:
+            mark, start = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
+            line = mark.line + 1 if mark else self.text.count("\n", 0, getattr(error, "position", 0)) + 1
+            cause = getattr(error, "problem", None) or str(error).splitlines()[0]
+            if "'\\t'" in cause:
+                cause = "a tab stands where YAML needs spaces"
+            since = f" (in what begins on line {start.line + 1})" if start and start.line + 1 != line else ""
+            raise CaseError(f"{self.name}:{line}: not valid YAML: {cause}{since}") from None
+
+    def _plain(self, node: Any, path: KeyPath, depth: int = 0) -> Any:
+        self._values += 1
+        if self._values > MAX_VALUES or depth > MAX_DEPTH:
+            raise Mistake(path[:3], f"past the limit of {MAX_VALUES:,} values or {MAX_DEPTH} levels, aliases included")
+        self._lines.setdefault(path, node.start_mark.line + 1)
+        if isinstance(node, ScalarNode):
+            return None if str(node.tag).endswith(":null") else node.value
+        if not isinstance(node, MappingNode):
+            return [self._plain(item, (*path, i), depth + 1) for i, item in enumerate(node.value)]
+        mapping: dict[str, Any] = {}
+        for key, value in node.value:
+            if not isinstance(key, ScalarNode):
+                raise Mistake(path, "a key must be a word")
+            self._lines[(*path, key.value.casefold())] = key.start_mark.line + 1
+            if key.value in mapping:
+                raise Mistake((*path, key.value), "this key is repeated")
+            mapping[key.value] = self._plain(value, (*path, key.value.casefold()), depth + 1)
+        merged = mapping.pop("<<", [])
+        for inherited in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(inherited, dict):
+                raise Mistake((*path, "<<"), "only keys and values can be merged")
+            mapping = inherited | mapping
+        return mapping
+
+    def validate(self, model: type[Model]) -> Model:
+        try:
+            return model.model_validate(self.data)
+        except ValidationError as error:
+            raise self.error(_mistakes(error)) from None
+
+    def error(self, mistakes: Iterable[Mistake]) -> CaseError:
+        placed = sorted(dict.fromkeys(self._place(mistake) for mistake in mistakes), key=lambda found: found[0])
+        return CaseError("\n".join(f"{self.name}:{line}: {text}" for line, text in placed[:30]))
+
+    def _place(self, mistake: Mistake) -> tuple[int, str]:
+        path = tuple(part.casefold() if isinstance(part, str) else part for part in mistake.key)
+        while path not in self._lines:
+            path = path[:-1]
+        key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in mistake.key).lstrip(".")
+        return self._lines[path], f"{key}: {mistake.cause}" if key else mistake.cause
+
+    @contextmanager
+    def blame(self) -> Iterator[None]:
+        """Give any Mistake raised inside the block its file and line."""
+        try:
+            yield
+        except Mistake as mistake:
+            raise self.error([mistake]) from None
+
+
+def _as_yaml(mapping: Mapping[str, Any]) -> str:
+    def plain(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {str(key): plain(item) for key, item in value.items()}
+        if hasattr(value, "tolist"):
+            return value.tolist()
+        if isinstance(value, list | tuple):
+            return [plain(item) for item in value]
+        return value if isinstance(value, int | float | None) else str(value)
+
+    stream = io.StringIO()
+    YAML().dump(plain(mapping), stream)
+    return stream.getvalue()
+
+
+def _mistakes(error: ValidationError) -> Iterator[Mistake]:
+    for found in error.errors():
+        key, context, kind = tuple(found["loc"]), found.get("ctx", {}), found["type"]
+        inner = context.get("error")
+        if isinstance(inner, Mistake):
+            yield Mistake(key + inner.key, inner.cause)
+        elif inner is not None:
+            yield Mistake(key, str(inner))
+        elif kind == "missing":
+            yield Mistake(key, "this key is needed")
+        elif kind in ("model_type", "dict_type"):
+            yield Mistake(key, "needs keys and values")
+        elif kind == "literal_error":
+            choices = context["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+            yield Mistake(key, f"'{found['input']}' is not known; {nearest(found['input'], choices)}")
+        else:
+            yield Mistake(key, found["msg"].replace("Input should", "should").replace(" after validation", ""))

@@ -1,0 +1,62 @@
+"""The base of every block of keys in an input file."""
+
+import difflib
+from collections.abc import Iterable
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from geoasia_py._errors import KeyPath, Mistake
+from geoasia_py._input.units import plain
+
+
+def nearest(word: object, known: Iterable[str]) -> str:
+    """A hint at what was meant, to follow a complaint about `word`."""
+    names = {name.casefold(): name for name in known}
+    close = difflib.get_close_matches(str(word).casefold(), names, n=1)
+    if close:
+        return f"did you mean '{names[close[0]]}'?"
+    return f"the choices are {', '.join(list(names.values())[:24])}" if names else "there is none to choose from"
+
+
+class Keys(BaseModel):
+    """A mapping with fixed keys, in any letter case. A field's description is its entry in the manual."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, coerce_numbers_to_str=True)
+    shorthand: ClassVar[str | None] = None
+    """The key that a lone value stands for."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _spelled_as_declared(cls, given: Any) -> Any:
+        if cls.shorthand and not isinstance(given, dict | cls):
+            return {cls.shorthand: given}
+        if not isinstance(given, dict):
+            return given
+        declared = [field.alias or name for name, field in cls.model_fields.items()]
+        spelling = {name.casefold(): name for name in declared}
+        known: dict[str, Any] = {}
+        for key, value in given.items():
+            name = spelling.get(str(key).casefold())
+            if name is None:
+                raise Mistake((key,), f"unknown key; {nearest(key, declared)}")
+            if name in known:
+                raise Mistake((key,), "this key is repeated")
+            if value is None:
+                raise Mistake((key,), "has no value")
+            known[name] = value
+        return known
+
+
+Lower = BeforeValidator(lambda word: word.casefold() if isinstance(word, str) else word)
+OneOrMore = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
+Name = Annotated[str, Field(min_length=1, max_length=100)]
+
+
+def look_up(name: str, known: Iterable[str], what: str, key: KeyPath) -> str:
+    """The known name that `name` stands for, whatever its letter case and width."""
+    names = list(known)
+    alike = [other for other in names if plain(other).casefold() == plain(name).casefold()]
+    if name not in names and len(alike) != 1:
+        raise Mistake(key, f"there is no {what} '{name}'; {nearest(name, names)}")
+    return name if name in names else alike[0]

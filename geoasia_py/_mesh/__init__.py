@@ -1,0 +1,1 @@
+"""Cells, faces, the built-in mesher and mesh files."""

@@ -1,0 +1,112 @@
+"""From a file's elements to a sound mesh. What can be mended is, with a notice; the rest is refused."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from geoasia_py._constants import Floats, Ints
+from geoasia_py._mesh.mesh import MAX_CELLS, Mesh, label_rows, spoken_place
+from geoasia_py._mesh.raw import BadMesh, Block, RawMesh
+from geoasia_py._mesh.shapes import jacobians, shape_of, slopes_at
+
+MIRROR = {2: [0, 3, 2, 1], 3: [0, 3, 2, 1, 4, 7, 6, 5]}
+
+
+def mend(raw: RawMesh, dimension: int) -> Mesh:
+    raw.blocks = [block for block in raw.blocks if len(block.nodes)]
+    found = max((block.kind.dimension for block in raw.blocks), default=0)
+    if found < 2:
+        raise BadMesh("it has no cells; in Gmsh, put every surface or volume in a physical group")
+    if found != dimension:
+        raise BadMesh(f"its cells have {found} dimensions, but the case's `geometry` has {dimension}")
+    if not np.isfinite(raw.points).all():
+        raise BadMesh("a node has a coordinate that is not a number")
+    if any(block.nodes.shape[1] > block.kind.corners for block in raw.blocks):
+        raw.notices.append("mid-side nodes are left out: cells have corner nodes only")
+        raw.blocks = [block._replace(nodes=block.nodes[:, : block.kind.corners]) for block in raw.blocks]
+    _weld(raw, dimension)
+    for block in raw.blocks:
+        if block.kind.dimension == dimension and block.kind.corners != 2**dimension:
+            raise BadMesh(f"it has {block.kind.name} cells; recombine them into quadrilaterals")
+    cells, regions = _cells([block for block in raw.blocks if block.kind.dimension == dimension], raw.notices)
+    used = np.unique(cells)
+    if len(used) < len(raw.points):
+        raw.notices.append(f"{len(raw.points) - len(used)} nodes that no cell uses are left out")
+    number = np.full(len(raw.points), -1)
+    number[used] = np.arange(len(used))
+    points = _flattened(raw.points[used], raw.notices) if dimension == 2 else raw.points[used]
+    mesh = Mesh(points, _oriented(points, number[cells], raw.notices), regions, {})
+    if np.bincount(label_rows(np.sort(mesh.face_nodes, axis=1))).max() > 2:
+        raise BadMesh("its cells overlap: more than two share a face")
+    edges = [block._replace(nodes=number[block.nodes]) for block in raw.blocks if block.kind.dimension == dimension - 1]
+    return replace(mesh, boundaries=_boundaries(mesh, edges), notices=tuple(raw.notices))
+
+
+def _weld(raw: RawMesh, dimension: int) -> None:
+    """Join nodes at one place: left apart, they would be an open, sealed crack."""
+    from scipy.spatial import KDTree
+
+    used = np.unique(np.concatenate([block.nodes.ravel() for block in raw.blocks if block.kind.dimension == dimension]))
+    tree, reach = KDTree(raw.points[used]), 1e-8 * np.ptp(raw.points[used], axis=0).max()
+    if tree.count_neighbors(tree, reach) > 64 * len(used):
+        raise BadMesh("most of its nodes lie at one place")
+    pairs = used[tree.query_pairs(reach, output_type="ndarray")]
+    if len(pairs):
+        links = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(raw.points),) * 2)
+        _, first, group = np.unique(connected_components(links)[1], return_index=True, return_inverse=True)
+        raw.notices.append(f"{len(raw.points) - len(first)} nodes are joined to others at the same place")
+        raw.points, raw.blocks = raw.points[first], [block._replace(nodes=group[block.nodes]) for block in raw.blocks]
+
+
+def _grouped(blocks: list[Block], numbers: Ints) -> dict[str, Ints]:
+    members = defaultdict(list)
+    for block, part in zip(blocks, np.split(numbers, np.cumsum([len(b.nodes) for b in blocks])[:-1]), strict=True):
+        for name in block.groups:
+            members[name].append(part)
+    return {name: np.unique(np.concatenate(parts)) for name, parts in members.items()}
+
+
+def _cells(blocks: list[Block], notices: list[str]) -> tuple[Ints, dict[str, Ints]]:
+    listed = np.vstack([block.nodes for block in blocks])
+    _, first, numbers = np.unique(label_rows(np.sort(listed, axis=1)), return_index=True, return_inverse=True)
+    if len(first) > MAX_CELLS:
+        raise BadMesh(f"its {len(first):,} cells are more than the limit of {MAX_CELLS:,}")
+    if len(first) < len(listed):
+        notices.append(f"{len(listed) - len(first)} repeated cells are counted once")
+    return listed[first], _grouped(blocks, numbers)
+
+
+def _flattened(points: Floats, notices: list[str]) -> Floats:
+    extent = np.ptp(points, axis=0)
+    flat = [axis for axis in (2, 1, 0) if extent[axis] <= 1e-8 * extent.max()]
+    if not flat:
+        raise BadMesh("its cells do not lie in a plane of constant x, y or z")
+    if flat[0] != 2 or points[0, 2] != 0:
+        axes = " and ".join("xyz".replace("xyz"[flat[0]], ""))
+        notices.append(f"the mesh lies at {'xyz'[flat[0]]} = {points[0, flat[0]]:g}; its {axes} are read as x and y")
+    return np.delete(points, flat[0], axis=1)
+
+
+def _oriented(points: Floats, cells: Ints, notices: list[str]) -> Ints:
+    shape = shape_of(points.shape[1])
+    inside_out = np.linalg.det(jacobians(points[cells], shape.slopes)).sum(axis=1) < 0
+    if inside_out.any():
+        notices.append(f"{inside_out.sum()} clockwise cells are turned over")
+    cells = np.where(inside_out[:, None], cells[:, MIRROR[points.shape[1]]], cells)
+    sizes = np.linalg.det(jacobians(points[cells], slopes_at(0.7 * shape.corners)))
+    if (bad := sizes.min(axis=1) <= 1e-6 * sizes.max(axis=1)).any():
+        raise BadMesh(f"the cell at {spoken_place(points[cells[bad][0]].mean(axis=0))} is flat, twisted or concave")
+    return cells
+
+
+def _boundaries(mesh: Mesh, blocks: list[Block]) -> dict[str, Ints]:
+    """Each named line or surface, as the faces on either side of it."""
+    blocks = [block for block in blocks if block.nodes.shape[1] == mesh.face_nodes.shape[1]]
+    if not blocks:
+        return {}
+    labels = label_rows(np.sort(np.vstack([mesh.face_nodes, *(block.nodes for block in blocks)]), axis=1))
+    of_faces, of_groups = np.split(labels, [len(mesh.face_nodes)])
+    return {name: np.flatnonzero(np.isin(of_faces, part)) for name, part in _grouped(blocks, of_groups).items()}

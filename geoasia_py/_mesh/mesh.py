@@ -1,0 +1,105 @@
+"""A mesh of four-node or eight-node cells with named regions and boundaries."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from geoasia_py._constants import Flags, Floats, Ints
+from geoasia_py._mesh.shapes import Shape, area_vectors, shape_of, slopes_at, values_at
+
+MAX_CELLS = 500_000
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """A face is one side of one cell, numbered cell * faces per cell + side. The last axis points up."""
+
+    points: Floats
+    cells: Ints
+    regions: dict[str, Ints]
+    boundaries: dict[str, Ints]
+    notices: tuple[str, ...] = ()
+
+    @property
+    def dimension(self) -> int:
+        return self.points.shape[1]
+
+    @property
+    def shape(self) -> Shape:
+        return shape_of(self.dimension)
+
+    @property
+    def sides(self) -> int:
+        return 2 * self.dimension
+
+    @cached_property
+    def size(self) -> float:
+        return float(np.ptp(self.points, axis=0).max())
+
+    @cached_property
+    def centres(self) -> Floats:
+        return self.points[self.cells].mean(axis=1)
+
+    @cached_property
+    def face_nodes(self) -> Ints:
+        return self.cells[:, self.shape.faces].reshape(len(self.cells) * self.sides, -1)
+
+    @cached_property
+    def opposite(self) -> Ints:
+        """The neighbour's side of each face, or -1."""
+        label = label_rows(np.sort(self.face_nodes, axis=1))
+        order = np.argsort(label, kind="stable")
+        first = np.flatnonzero(label[order[1:]] == label[order[:-1]])
+        opposite = np.full(len(label), -1)
+        opposite[order[first]], opposite[order[first + 1]] = order[first + 1], order[first]
+        return opposite
+
+    @cached_property
+    def region_numbers(self) -> Ints:
+        """For each cell, the place in `regions` of the smallest region that holds it."""
+        numbers = np.full(len(self.cells), -1)
+        for number, cells in sorted(enumerate(self.regions.values()), key=lambda region: (-len(region[1]), -region[0])):
+            numbers[cells] = number
+        return numbers
+
+    def touches(self, cells: Flags) -> Flags:
+        """For each face, whether one of `cells` lies beyond it."""
+        return (self.opposite >= 0) & cells[self.opposite // self.sides]
+
+    def exposed(self, present: Flags) -> Flags:
+        return np.repeat(present, self.sides) & ~self.touches(present)
+
+    def nodes_of(self, cells: Flags) -> Flags:
+        used = np.zeros(len(self.points), bool)
+        used[self.cells[cells]] = True
+        return used
+
+    def normals(self, faces: Ints) -> Floats:
+        vectors = area_vectors(self.points[self.face_nodes[faces]]).sum(axis=1)
+        return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+
+    def locate(self, place: Floats) -> list[tuple[int, Floats]]:
+        """Every cell that holds a place, with the values of its shape functions there."""
+        nodes, margin = self.points[self.cells] - place, 1e-6 * self.size
+        found = []
+        for cell in np.flatnonzero(((nodes.min(axis=1) <= margin) & (nodes.max(axis=1) >= -margin)).all(axis=1)):
+            local = np.zeros(self.dimension)
+            for _ in range(20):
+                step = np.linalg.lstsq(nodes[cell].T @ slopes_at(local), values_at(local) @ nodes[cell])[0]
+                local = np.clip(local - step, -1, 1)
+            if np.linalg.norm(values_at(local) @ nodes[cell]) <= margin:
+                found.append((int(cell), values_at(local)))
+        return found
+
+
+def label_rows(rows: Ints) -> Ints:
+    """A number for each row, the same for equal rows."""
+    order = np.lexsort(rows.T)
+    labels = np.empty(len(rows), int)
+    labels[order] = np.cumsum(np.r_[False, (rows[order[1:]] != rows[order[:-1]]).any(axis=1)])[: len(rows)]
+    return labels
+
+
+def spoken_place(place: Floats) -> str:
+    return "(" + ", ".join(f"{round(float(x), 3) + 0:.8g}" for x in place) + ")"

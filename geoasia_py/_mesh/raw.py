@@ -1,0 +1,52 @@
+"""A mesh as a file holds it, before it is checked and mended."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from geoasia_py._constants import Floats, Ints
+
+
+class BadMesh(ValueError):
+    """The file cannot be a soil model."""
+
+
+class Kind(NamedTuple):
+    name: str
+    dimension: int
+    corners: int
+
+
+VERTEX, LINE = Kind("point", 0, 1), Kind("line", 1, 2)
+TRIANGLE, QUADRILATERAL = Kind("triangle", 2, 3), Kind("quadrilateral", 2, 4)
+TETRAHEDRON, PYRAMID = Kind("tetrahedron", 3, 4), Kind("pyramid", 3, 5)
+PRISM, HEXAHEDRON = Kind("prism", 3, 6), Kind("hexahedron", 3, 8)
+
+
+class Block(NamedTuple):
+    """Elements of one kind, corner nodes first, and the groups that all of them belong to."""
+
+    kind: Kind
+    nodes: Ints
+    groups: tuple[str, ...]
+
+
+@dataclass
+class RawMesh:
+    points: Floats
+    blocks: list[Block]
+    notices: list[str] = field(default_factory=list)
+
+
+def places_of(labels: Ints, wanted: Ints, what: str = "node") -> Ints:
+    """Where each wanted label stands among `labels`."""
+    order = np.argsort(labels, kind="stable")
+    if not len(labels):
+        raise BadMesh(f"it has no {what}s")
+    if (np.diff(labels[order]) == 0).any():
+        raise BadMesh(f"two {what}s have the same number")
+    places = order[np.minimum(np.searchsorted(labels[order], wanted), len(labels) - 1)]
+    if (missing := wanted[labels[places] != wanted]).size:
+        raise BadMesh(f"{what} {missing[0]} is used but not defined")
+    return places

@@ -1,0 +1,1 @@
+"""Soil laws, one to a file. They know nothing of meshes."""

@@ -1,0 +1,157 @@
+"""What every soil law shares: the state of a point, the keys of a material, and Hooke's law.
+
+A law maps (constants, old state, strain increment) to a new state. Tension is positive. Tensors are held in the frame
+that turns with the polar rotation, where the Green-Naghdi rate is a plain rate.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from geoasia_py._compiled import formula
+from geoasia_py._constants import Floats, Record, Records
+from geoasia_py._errors import Mistake
+from geoasia_py._input.keys import Keys
+from geoasia_py._input.units import Density, Number, Speed
+from geoasia_py._tensors import Sym, deviator, plus, put, scaled, shifted, sym, trace
+
+SOUND, SNAP_BACK, RUNAWAY, NO_VOIDS = 0, 1, 2, 3
+FAULTS = {
+    SNAP_BACK: "the soil softens faster than any strain can follow (the denominator of its plastic multiplier is zero)",
+    RUNAWAY: "the soil's stress cannot be followed over so large a strain",
+    NO_VOIDS: "the soil has been squeezed to a void ratio of zero",
+}
+POINT = np.dtype(
+    [("stress", "f8", 6), ("floor_stress", "f8", 6), ("beta", "f8", 6), ("v", "f8"), ("R", "f8"), ("R_star", "f8")]
+)
+
+
+class Point(NamedTuple):
+    """One record of POINT, as kernels hold it. The effective stress is `stress` plus `floor_stress`."""
+
+    stress: Sym
+    floor_stress: Sym
+    beta: Sym
+    v: float
+    R: float
+    R_star: float
+
+
+class Start(NamedTuple):
+    """The state that a user asks for, point by point. A void ratio, if there is one, decides the OCR."""
+
+    stress: Floats
+    beta: Floats
+    OCR: Floats
+    structure: Floats
+    void_ratio: Floats | None
+
+
+class Permeability(Keys):
+    shorthand = "k"
+
+    k: Speed = Field(gt=0, le=10, description="vertical permeability, m/s")
+    void_ratio: Number | None = Field(None, gt=0, description="the void ratio at which `k` holds; goes with `Ck`")
+    Ck: Number | None = Field(None, ge=0.01, description="fall in void ratio that cuts permeability tenfold")
+    horizontal_ratio: Number = Field(1, ge=1e-4, le=1e4, description="horizontal over vertical permeability")
+
+    @model_validator(mode="after")
+    def _paired(self) -> Self:
+        if (self.Ck is None) != (self.void_ratio is None):
+            raise Mistake((), "Ck and void_ratio go together")
+        return self
+
+    def vertical(self, void_ratio: Floats) -> Floats:
+        if self.Ck is None or self.void_ratio is None:
+            return np.full_like(void_ratio, self.k)
+        return self.k * 10 ** np.clip((void_ratio - self.void_ratio) / self.Ck, -12, 12)
+
+
+class Material(Keys):
+    """A soil law's keys and kernels."""
+
+    Constants: ClassVar[type]
+    """The named tuple that the kernels take. Its type selects them."""
+    update: ClassVar[Callable[..., tuple[Point, int]]]
+    """(constants, point, strain, dt, tolerance) -> the new point, and SOUND or a fault"""
+    tangent: ClassVar[Callable[..., None]]
+    """(constants, new point, strain, dt, out): fills the 6 x 6 matrix that takes engineering strain to stress"""
+    state_keys: ClassVar[tuple[str, ...]] = ()
+    """Which of OCR, structure and anisotropy mean something to the law."""
+
+    model: str = Field(description="the soil law")
+    grain_density: Density = Field(2.65, ge=1, le=10, description="density of the grains, t/m³")
+    permeability: Permeability | None = Field(None, description="m/s, or a block; needed unless `free_draining`")
+    free_draining: bool = Field(False, description="holds no excess pressure, and drains what it touches")
+
+    @abstractmethod
+    def constants(self) -> Any: ...
+
+    @abstractmethod
+    def start(self, wanted: Start) -> Records:
+        """Points in the wanted state."""
+
+    @abstractmethod
+    def shear_modulus(self, points: Records) -> Floats: ...
+
+
+def fresh_points(stress: Floats, v: Floats | float) -> Records:
+    points = np.zeros(stress.shape[:-1], POINT)
+    points["stress"], points["v"], points["R"], points["R_star"] = stress, v, 1, 1
+    return points
+
+
+def effective_stress(points: Records) -> Floats:
+    return points["stress"] + points["floor_stress"]
+
+
+def mean_pressure(stress: Floats) -> Floats:
+    return -stress[..., :3].mean(axis=-1)
+
+
+def intensity(tensor: Floats) -> Floats:
+    """sqrt(3/2 dev:dev), which is q for a stress and zeta for beta."""
+    normal = tensor[..., :3] + mean_pressure(tensor)[..., None]
+    return np.sqrt(1.5 * (normal**2).sum(axis=-1) + 3 * (tensor[..., 3:] ** 2).sum(axis=-1))
+
+
+def about_vertical(vertical: Floats, lateral: Floats, up: int) -> Floats:
+    """Tensors that are symmetric about the axis `up`."""
+    tensor = np.zeros((*np.shape(vertical), 6))
+    tensor[..., :3] = np.asarray(lateral)[..., None]
+    tensor[..., up] = vertical
+    return tensor
+
+
+@formula
+def load(record: Record) -> Point:
+    return Point(sym(record.stress), sym(record.floor_stress), sym(record.beta), record.v, record.R, record.R_star)
+
+
+@formula
+def store(record: Record, point: Point) -> None:
+    put(record.stress, point.stress)
+    put(record.floor_stress, point.floor_stress)
+    put(record.beta, point.beta)
+    record.v, record.R, record.R_star = point.v, point.R, point.R_star
+
+
+@formula
+def carried_stress(record: Record) -> Sym:
+    return plus(sym(record.stress), 1.0, sym(record.floor_stress))
+
+
+@formula
+def hooke(bulk: float, shear: float, strain: Sym) -> Sym:
+    return shifted(scaled(2 * shear, deviator(strain)), bulk * trace(strain))
+
+
+@formula
+def fill_hooke(out: Floats, bulk: float, shear: float) -> None:
+    for i in range(6):
+        for j in range(6):
+            out[i, j] = bulk - 2 * shear / 3 if i < 3 and j < 3 else 0.0
+        out[i, i] += 2 * shear if i < 3 else shear

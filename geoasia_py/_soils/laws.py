@@ -1,0 +1,68 @@
+"""The list of soil laws, and the loops that apply one to many points."""
+
+from typing import Annotated, Any
+
+from numba.extending import overload
+from pydantic import BeforeValidator
+
+from geoasia_py._compiled import OPTIONS, kernel
+from geoasia_py._constants import Floats, Ints, Records
+from geoasia_py._errors import Mistake
+from geoasia_py._input.keys import nearest
+from geoasia_py._soils.elastic import Elastic
+from geoasia_py._soils.law import NO_VOIDS, SOUND, Material, Point, load, store
+from geoasia_py._soils.sys_cam_clay import SysCamClay
+from geoasia_py._tensors import Sym, sym
+
+LAWS: dict[str, type[Material]] = {"sys_cam_clay": SysCamClay, "elastic": Elastic}
+
+
+def _of_its_model(given: Any) -> Material:
+    if not isinstance(given, dict):
+        raise Mistake((), "needs keys and values")
+    model = next((str(value).casefold() for key, value in given.items() if key.casefold() == "model"), None)
+    if model is None:
+        raise Mistake(("model",), f"this key is needed; the choices are {', '.join(LAWS)}")
+    if model not in LAWS:
+        raise Mistake(("model",), f"'{model}' is not known; {nearest(model, LAWS)}")
+    return LAWS[model].model_validate(given)
+
+
+AnyMaterial = Annotated[Material, BeforeValidator(_of_its_model)]
+
+
+# A kernel that took a law's function as an argument could not be cached, so the type of the constants selects it.
+def _law_of(soil: Any) -> type[Material]:
+    return next(law for law in LAWS.values() if law.Constants is soil.instance_class)
+
+
+def update(soil: Any, point: Point, strain: Sym, dt: float, tolerance: float) -> tuple[Point, int]:
+    raise TypeError("only compiled code calls this")
+
+
+def tangent(soil: Any, point: Point, strain: Sym, dt: float, out: Floats) -> None:
+    raise TypeError("only compiled code calls this")
+
+
+overload(update, jit_options=OPTIONS, strict=False)(lambda soil, *_: _law_of(soil).update)
+overload(tangent, jit_options=OPTIONS, strict=False)(lambda soil, *_: _law_of(soil).tangent)
+
+
+@kernel
+def update_points(
+    soil: Any, cells: Ints, old: Records, strain: Floats, dt: float, tolerance: float, new: Records, faults: Ints
+) -> None:
+    """Update each sound cell's points, and note its fault if it meets one."""
+    for cell in cells:
+        for i in range(old.shape[1]):
+            if faults[cell] == SOUND:
+                point, fault = update(soil, load(old[cell, i]), sym(strain[cell, i]), dt, tolerance)
+                store(new[cell, i], point)
+                faults[cell] = NO_VOIDS if point.v <= 1 else fault
+
+
+@kernel
+def tangent_points(soil: Any, cells: Ints, new: Records, strain: Floats, dt: float, out: Floats) -> None:
+    for cell in cells:
+        for i in range(new.shape[1]):
+            tangent(soil, load(new[cell, i]), sym(strain[cell, i]), dt, out[cell, i])

@@ -1,0 +1,194 @@
+"""The rate equations of SYS Cam-clay, and their integration over a strain increment.
+
+The variables are ln p, the stress ratio eta = S / p, beta and R*. In them the rates do not depend on the size of the
+stress, and p cannot turn negative. R is not integrated: the state equation gives it, so that equation always holds.
+"""
+
+import math
+from typing import NamedTuple
+
+from geoasia_py._compiled import formula
+from geoasia_py._constants import Floats
+from geoasia_py._soils.law import RUNAWAY, SNAP_BACK, SOUND, Point, fill_hooke, hooke
+from geoasia_py._tensors import Sym, deviator, inner, plus, scaled, shifted, trace
+
+REFERENCE_PRESSURE = 98.1
+MAX_SUBSTEPS = 4000
+
+
+class SysConstants(NamedTuple):
+    lambda_: float
+    kappa: float
+    M: float
+    N: float
+    shear_ratio: float  # G / K
+    m: float
+    a: float
+    b: float
+    c: float
+    cs: float
+    br: float
+    mb: float
+    floor: float
+
+
+class Variables(NamedTuple):
+    log_p: float  # ln(p / 98.1 kPa)
+    eta: Sym
+    beta: Sym
+    R_star: float
+
+
+class Flow(NamedTuple):
+    """Plastic stretching is multiplier * (3 eta_hat - alpha I / 3). Moduli are divided by p."""
+
+    eta_hat: Sym
+    eta_star: float
+    alpha: float  # Ma^2 - eta^2
+    decay: float  # dR* per unit multiplier
+    bulk: float
+    hardening: float  # h / p
+
+
+@formula
+def log_R(soil: SysConstants, y: Variables, v: float) -> float:
+    """The state equation: v = N - lambda ln p - (lambda - kappa) ln[(1 + eta*^2 / M^2) R* / R]."""
+    eta_hat = plus(y.eta, -1.0, y.beta)
+    shape = 1 + 1.5 * inner(eta_hat, eta_hat) / soil.M**2
+    return (v - soil.N + soil.lambda_ * y.log_p) / (soil.lambda_ - soil.kappa) + math.log(shape * y.R_star)
+
+
+@formula
+def flow(soil: SysConstants, y: Variables, v: float) -> Flow:
+    """The direction of flow, and h = J p (M^2 + eta*^2) (Ms^2 - eta^2) / (M D)."""
+    eta_hat = plus(y.eta, -1.0, y.beta)
+    eta_star2 = 1.5 * inner(eta_hat, eta_hat)
+    eta_star, size = math.sqrt(eta_star2), soil.M**2 + eta_star2
+    alpha = soil.M**2 + 1.5 * (inner(y.beta, y.beta) - inner(y.eta, y.eta))
+    left = max(1 - y.R_star, 0.0)
+    law = soil.a * (left if soil.b == 1 and soil.c == 1 else y.R_star ** (soil.b - 1) * left**soil.c)
+    structure = law * ((1 - soil.cs) * alpha + 2 * soil.cs * eta_star)
+    ln_R = max(log_R(soil, y, v), -200.0)
+    overconsolidation = -soil.m * ln_R * math.exp(-ln_R) * math.sqrt(6 * eta_star2 + alpha**2 / 3)
+    rotation = 4 * soil.br * eta_star2 / size * (soil.mb * eta_star - math.sqrt(1.5) * inner(eta_hat, y.beta))
+    slope = v / (soil.lambda_ - soil.kappa)  # J / (M D)
+    hardening = slope * size * (alpha + soil.M * (rotation - structure + overconsolidation))
+    return Flow(eta_hat, eta_star, alpha, slope * soil.M * y.R_star * structure, v / soil.kappa, hardening)
+
+
+@formula
+def loading(now: Flow, shear: float, strain: Sym) -> tuple[float, float]:
+    """Numerator and denominator of the plastic multiplier. The soil loads where the numerator is positive."""
+    numerator = 6 * shear * inner(now.eta_hat, strain) - now.bulk * now.alpha * trace(strain)
+    return numerator, 12 * shear * now.eta_star**2 + now.bulk * now.alpha**2 + now.hardening
+
+
+@formula
+def rates(soil: SysConstants, y: Variables, v: float, strain: Sym) -> Variables:
+    """Change of each variable over the whole increment at the present rate: NaN where no multiplier exists."""
+    now = flow(soil, y, v)
+    shear = soil.shear_ratio * now.bulk
+    numerator, denominator = loading(now, shear, strain)
+    multiplier = 0.0
+    if numerator > 0:
+        multiplier = numerator / denominator if denominator > 0 else math.nan
+    log_p = -now.bulk * (trace(strain) + multiplier * now.alpha)
+    eta = plus(scaled(2 * shear, plus(deviator(strain), -3 * multiplier, now.eta_hat)), -log_p, y.eta)
+    turning = 2 * now.eta_star * multiplier * soil.br * v * soil.M / (soil.lambda_ - soil.kappa)
+    beta = scaled(turning, plus(scaled(soil.mb, now.eta_hat), -math.sqrt(2 / 3) * now.eta_star, y.beta))
+    return Variables(log_p, eta, beta, multiplier * now.decay)
+
+
+@formula
+def advanced(y: Variables, h: float, rate: Variables) -> Variables:
+    return Variables(
+        y.log_p + h * rate.log_p, plus(y.eta, h, rate.eta), plus(y.beta, h, rate.beta), y.R_star + h * rate.R_star
+    )
+
+
+@formula
+def variables(point: Point) -> Variables:
+    p = -trace(point.stress) / 3
+    return Variables(math.log(p / REFERENCE_PRESSURE), scaled(1 / p, deviator(point.stress)), point.beta, point.R_star)
+
+
+@formula
+def substep(
+    soil: SysConstants, y: Variables, v: float, k1: Variables, strain: Sym, h: float
+) -> tuple[Variables, float, Variables, float]:
+    """One step of Bogacki and Shampine's third-order pair: the new variables, v and rates, and the error."""
+    swell = math.exp(h * trace(strain) / 4)
+    k2 = rates(soil, advanced(y, h / 2, k1), v * swell**2, strain)
+    k3 = rates(soil, advanced(y, 3 * h / 4, k2), v * swell**3, strain)
+    new = advanced(advanced(advanced(y, 2 * h / 9, k1), h / 3, k2), 4 * h / 9, k3)
+    k4 = rates(soil, new, v * swell**4, strain)
+    gap = advanced(advanced(advanced(k4, 5 / 9, k1), -2 / 3, k2), -8 / 9, k3)
+    tensors = inner(gap.eta, gap.eta) / (1 + inner(y.eta, y.eta)) + inner(gap.beta, gap.beta)
+    return new, v * swell**4, k4, h / 8 * math.sqrt(gap.log_p**2 + tensors + (gap.R_star / y.R_star) ** 2)
+
+
+@formula
+def shortfall(floor: float, start: float, end: float) -> float:
+    """The mean of max(floor - p, 0) while ln p runs evenly from start to end."""
+    log_floor = math.log(floor / REFERENCE_PRESSURE)
+    low, high = min(min(start, end) - log_floor, 0.0), min(max(start, end) - log_floor, 0.0)
+    if abs(end - start) < 1e-6:
+        return floor * (1 - math.exp((low + high) / 2))
+    return floor * (high - low - math.exp(high) + math.exp(low)) / abs(end - start)
+
+
+@formula
+def fault(soil: SysConstants, y: Variables, v: float, strain: Sym) -> int:
+    now = flow(soil, y, v)
+    _, denominator = loading(now, soil.shear_ratio * now.bulk, strain)
+    return SNAP_BACK if denominator < -0.05 * now.hardening else RUNAWAY
+
+
+def update(soil: SysConstants, point: Point, strain: Sym, dt: float, tolerance: float) -> tuple[Point, int]:
+    """Follow a straight strain path in substeps whose error is under `tolerance`.
+
+    The rates are continuous where unloading turns into loading, so error control finds that point unaided. Below the
+    floor, a spring beside the soil makes the elastic moduli up to those that it has at the floor.
+    """
+    y, v, floor_stress = variables(point), point.v, point.floor_stress
+    rate = rates(soil, y, v, strain)
+    log_floor = math.log(soil.floor / REFERENCE_PRESSURE)
+    left, h = 1.0, 1.0
+    for _ in range(MAX_SUBSTEPS):
+        new, new_v, new_rate, error = substep(soil, y, v, rate, strain, h)
+        if error <= tolerance:
+            if min(y.log_p, new.log_p) < log_floor:
+                bulk = shortfall(soil.floor, y.log_p, new.log_p) * (v + new_v) / (2 * soil.kappa)
+                floor_stress = plus(floor_stress, h, hooke(bulk, soil.shear_ratio * bulk, strain))
+            y, v, rate, left = new, new_v, new_rate, left - h
+            if left <= 0:
+                break
+        h = min(left, h * (min(0.85 * (tolerance / error) ** (1 / 3), 4.0) if error < 500 * tolerance else 0.1))
+        if h < 1e-12 * left:
+            break
+    y = Variables(y.log_p, deviator(y.eta), y.beta, min(y.R_star, 1.0))
+    stress = scaled(REFERENCE_PRESSURE * math.exp(y.log_p), shifted(y.eta, -1.0))
+    reached = Point(stress, floor_stress, y.beta, v, math.exp(log_R(soil, y, v)), y.R_star)
+    return reached, SOUND if left <= 0 else fault(soil, y, v, strain)
+
+
+def tangent(soil: SysConstants, point: Point, strain: Sym, dt: float, out: Floats) -> None:
+    """The continuum tangent, with the shear modulus relaxed as plastic flow over the increment relaxes it."""
+    p = -trace(point.stress) / 3
+    now = flow(soil, variables(point), point.v)
+    shear = soil.shear_ratio * now.bulk
+    spring = max(soil.floor - p, 0.0) * now.bulk
+    numerator, denominator = loading(now, shear, strain)
+    weight = 0.0
+    if numerator > 0 and denominator > 0:
+        relaxation = 6 * shear * numerator / denominator
+        relaxed = shear * -math.expm1(-relaxation) / relaxation
+        eased = loading(now, relaxed, strain)[1]
+        if eased > 0.2 * denominator:
+            shear, denominator = relaxed, eased
+        weight = p / denominator
+    fill_hooke(out, p * now.bulk + spring, p * shear + soil.shear_ratio * spring)
+    normal = shifted(scaled(6 * shear, now.eta_hat), -now.bulk * now.alpha)
+    for i in range(6):
+        for j in range(6):
+            out[i, j] -= weight * normal[i] * normal[j]

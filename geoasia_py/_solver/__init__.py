@@ -1,0 +1,1 @@
+"""The time scheme, Newton iterations, step control and linear solves."""

@@ -1,0 +1,66 @@
+"""What the solver is told about a stage, and what it carries from step to step."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from geoasia_py._constants import Flags, Floats, Ints
+from geoasia_py._fem.body import Skeleton
+
+
+class Ramp(NamedTuple):
+    """Values on faces that change linearly over a stage."""
+
+    faces: Ints
+    start: Floats
+    end: Floats
+
+    def at(self, fraction: float) -> Floats:
+        return self.start + fraction * (self.end - self.start)
+
+
+@dataclass(frozen=True)
+class Conditions:
+    duration: float
+    steps: int | None
+    present: Flags  # [cell]
+    wet: Flags  # [cell]: holds excess pressure
+    equation: Ints  # [node, axis]: its unknown, shared where tied; -1 where held or absent
+    moved: Floats  # [node, axis]: displacement of what is held, over the stage
+    pressure: Ramp  # [face, Gauss point]
+    head: Ramp  # [drained face]: total head as a height
+    correction: Floats  # [node, axis]: the initial state's error of discretisation, kept so that it is exactly at rest
+
+
+class Tolerances(NamedTuple):
+    step: float
+    force: float
+    water: float
+    stress: float
+
+    @classmethod
+    def following(cls, step: float) -> "Tolerances":
+        return cls(step, step / 10, step / 100, step / 100)
+
+
+class Sizes(NamedTuple):
+    """The largest responses so far, against which errors are judged."""
+
+    stress: float = 0.0  # change of nodal force over nodal area
+    strain: float = 0.0  # of a cell's volume, or of the displacement over the mesh
+    displacement: float = 0.0  # root mean square
+    excess: float = 0.0  # root mean square
+    expelled: float = 0.0
+
+
+@dataclass(frozen=True)
+class State:
+    """The end of an accepted step. Nothing in it is changed afterwards, so a failed step has nothing to undo."""
+
+    time: float
+    skeleton: Skeleton
+    support: Floats  # [node, axis]: the force of the supports, and the imbalance where there is none
+    water_error: Floats  # [cell]: imbalance of volume since the start, which the next step makes good
+    smoothed: Floats  # [cell]: volume moved by the damping of the checkerboard
+    discharged: float = 0.0  # through drained faces, since the start
+    sizes: Sizes = Sizes()
+    last_step: float = 0.0

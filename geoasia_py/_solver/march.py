@@ -1,0 +1,130 @@
+"""The steps through a stage: chosen from an error estimate, and cut when they fail."""
+
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from geoasia_py._constants import Floats
+from geoasia_py._solver.conditions import Conditions, State, Tolerances
+from geoasia_py._solver.linear import Singular
+from geoasia_py._solver.newton import Diverged, Effort, balance
+from geoasia_py._solver.step import Course, Fault, Step, rms
+from geoasia_py._solver.system import System, nodal_forces
+from geoasia_py._solver.wilson import next_rate
+
+LARGEST = 0.1
+SMALLEST = 1e-6  # of the way already gone
+CRAWL = 200
+
+
+class Stuck(ArithmeticError):
+    """No step can be taken from `state`, this far through the stage."""
+
+    def __init__(self, state: State, fraction: float, fault: Fault | None) -> None:
+        self.state, self.fraction, self.fault = state, fraction, fault
+
+
+class Reached(NamedTuple):
+    state: State
+    fraction: float
+    imbalance: float  # of force, as a stress
+
+
+class Trail:
+    """The last three states of a stage, and the polynomial through them."""
+
+    def __init__(self, size: int) -> None:
+        self.fractions, self.totals = deque([0.0], maxlen=3), deque([np.zeros(size)], maxlen=3)
+
+    def add(self, fraction: float, change: Floats) -> None:
+        self.fractions.append(fraction)
+        self.totals.append(self.totals[-1] + change)
+
+    def change(self, fraction: float, points: int) -> Floats:
+        fractions, totals = list(self.fractions)[-points:], list(self.totals)[-points:]
+        change = np.zeros_like(totals[-1])
+        for own, total in zip(fractions[:-1], totals[:-1], strict=True):
+            weight = np.prod([(fraction - other) / (own - other) for other in fractions if other != own])
+            change += weight * (total - totals[-1])
+        return change
+
+
+def begin(system: System, conditions: Conditions, state: State, tolerances: Tolerances) -> Course:
+    """Whatever the stage's changes put out of balance at its start is held, and let go linearly."""
+    skeleton = state.skeleton
+    force = nodal_forces(system.body, conditions, skeleton, 0.0)
+    released = force - state.support + system.expand(system.reduce(state.support) / system.ties)
+    carried = float((system.body.at_nodes(abs(skeleton.force)) / system.area).max())
+    moduli = [
+        soil.shear_modulus(skeleton.points[cells]).max() for soil, cells in system.body.by_material(conditions.present)
+    ]
+    noise = 1e-10 * carried + 1e-13 * max(moduli)
+    held = float((abs(system.reduce(released)) / system.unknown_area).max(initial=0))
+    ramps = (conditions.pressure, conditions.head)
+    ramped = held > 2 * (tolerances.force * state.sizes.stress + noise) or conditions.moved.any()
+    ramped = bool(ramped or any((ramp.start != ramp.end).any() for ramp in ramps))
+    return Course(system, conditions, tolerances, state, released, skeleton.force, ramped, noise)
+
+
+def estimate(step: Step, miss: Floats, trail: Trail) -> tuple[float, int]:
+    """A step's relative error, from how far it lands from the trail's polynomial, and the power of dt that it goes by."""
+    system, sizes, course = step.system, step.sizes(), step.course
+    noise = 1e6 * course.stress_noise
+    pressure = rms(miss[system.motions :]) / max(sizes.excess, 0.01 * sizes.stress, noise)
+    if len(trail.fractions) == 1:
+        return pressure**2, 2
+    motion = rms(system.expand(miss)) / max(sizes.displacement, 1e-9 * system.body.mesh.size)
+    share = (step.fraction - trail.fractions[-1]) / (step.fraction - trail.fractions[0])
+    return share * max(pressure, motion), len(trail.fractions)
+
+
+def first_size(course: Course) -> float:
+    size, duration = 0.3 * course.tolerances.step**0.5, course.conditions.duration
+    if not course.ramped and duration > 0:
+        size = min(size, course.start.last_step / duration / 2 if course.start.last_step else 1e-3 * size)
+    return max(size, 1e-12)
+
+
+def march(
+    system: System, conditions: Conditions, state: State, tolerances: Tolerances, effort: Effort
+) -> Iterator[Reached]:
+    """Yield the state after each step. Raises Stuck."""
+    course, fixed = begin(system, conditions, state, tolerances), conditions.steps
+    trail, rate, swelling = Trail(system.size), None, np.zeros(len(conditions.present))
+    done, size, recent = 0.0, 1 / fixed if fixed else first_size(course), deque[float](maxlen=CRAWL)
+    largest = LARGEST * (tolerances.step / 1e-3) ** (1 / 3)
+    while done < 1:
+        goal = min(np.floor(done * fixed + 1 + 1e-6) / fixed, 1.0) if fixed else 1.0
+        end = goal if done + 1.05 * size >= goal else min(done + size, (done + goal) / 2)
+        share, guess = end - done, trail.change(end, 2)
+        floor = max(SMALLEST * done, 1e-7 if course.ramped else 1e-14)
+        step = Step(course, state, rate, (done, end), guess, swelling * share)
+        try:
+            if done == 0 and conditions.moved.any():
+                guess = step.linear_guess()
+            unknowns, residual = balance(step, guess, effort)
+        except (Diverged, Fault, Singular) as failure:
+            effort.cuts += 1
+            if share <= floor:
+                raise Stuck(state, done, failure if isinstance(failure, Fault) else None) from None
+            size = share / 4
+            continue
+        error, order = (0.0, 1) if fixed else estimate(step, unknowns - trail.change(end, 3), trail)
+        factor = 0.9 * (tolerances.step / max(error, 1e-300)) ** (1 / order)
+        if error > 2 * tolerances.step and share > 100 * floor:
+            effort.cuts += 1
+            size = share * max(factor, 0.1)
+            continue
+        trail.add(end, unknowns)
+        rate = next_rate(rate, step.new.excess - state.skeleton.excess, share)
+        swelling = np.log(step.volume / step.old_volume) / share
+        state, done = step.state(), end
+        effort.steps += 1
+        yield Reached(state, done, step.force_imbalance(residual))
+        grown = share * (1.0 if 0.9 < factor < 1.25 else float(np.clip(factor, 0.5, 2.0)))
+        size = min(max(grown, 10 * floor), 1 / fixed if fixed else largest)
+        recent.append(done)
+        if not fixed and len(recent) == CRAWL and done - recent[0] < tolerances.step * done:
+            raise Stuck(state, done, None)

@@ -1,0 +1,91 @@
+"""Newton's method that keeps a factorisation for as long as it serves, with Anderson's acceleration."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geoasia_py._constants import Floats
+from geoasia_py._solver.step import Fault, Step
+
+MAX_ITERATIONS = 40
+MAX_FACTORISATIONS = 8
+MEMORY = 8
+
+
+class Diverged(ArithmeticError):
+    """No balance was found."""
+
+
+@dataclass
+class Effort:
+    """Counts for the summary."""
+
+    steps: int = 0
+    cuts: int = 0
+    iterations: int = 0
+    factorisations: int = 0
+
+
+def _direction(step: Step, tried: list[Floats], residuals: list[Floats]) -> Floats:
+    """Correct the mix of the recent trials whose residual is least."""
+    solver = step.system.solver
+    if len(tried) == 1:
+        return -solver.solve(residuals[-1])
+    changes = np.array(residuals[-MEMORY:-1]) - residuals[-1]
+    scaled = changes * solver.scale
+    norms = np.maximum(np.linalg.norm(scaled, axis=1), 1e-300)
+    scaled /= norms[:, None]
+    weights = np.linalg.lstsq(scaled @ scaled.T, scaled @ (-residuals[-1] * solver.scale), rcond=1e-10)[0] / norms
+    return weights @ (np.array(tried[-MEMORY:-1]) - tried[-1]) - solver.solve(residuals[-1] + weights @ changes)
+
+
+def _search(step: Step, unknowns: Floats, direction: Floats, worst: float, effort: Effort) -> tuple[Floats, Floats]:
+    """Shorten a correction until every cell can take it and the imbalance is under `worst`."""
+    failure: ArithmeticError = Diverged()
+    for length in (1.0, 0.4, 0.15, 0.05):
+        effort.iterations += 1
+        try:
+            residual = step.residual(unknowns + length * direction)
+        except Fault as fault:
+            failure = fault
+            continue
+        if np.linalg.norm(residual * step.system.solver.scale) <= worst:
+            return unknowns + length * direction, residual
+    raise failure
+
+
+def balance(step: Step, unknowns: Floats, effort: Effort) -> tuple[Floats, Floats]:
+    """The unknowns that balance the step, and their residual. Raises Diverged, Fault or Singular."""
+    system, residual = step.system, step.residual(unknowns)
+    sizes = step.sizes()
+    if step.error(residual, sizes) < 1e-2:
+        return unknowns, residual
+    known, system.factorised_for = system.factorised_for, None
+    stale = known is None or not 0.7 * known <= step.flow_weight <= 1.4 * known
+    tried, residuals, factorisations = [unknowns], [residual], 0
+    for iteration in range(MAX_ITERATIONS):
+        if stale:
+            if (factorisations := factorisations + 1) > MAX_FACTORISATIONS:
+                break
+            system.solver.factorise(step.matrix())
+            effort.factorisations += 1
+            known, tried, residuals = step.flow_weight, [unknowns], [residual]
+        before = float(np.linalg.norm(residual * system.solver.scale))
+        try:
+            unknowns, residual = _search(step, unknowns, _direction(step, tried, residuals), 2 * before, effort)
+        except (Fault, Diverged):
+            if stale:
+                raise
+            step.residual(unknowns)
+            stale = True
+            continue
+        if iteration < 2:
+            sizes = step.sizes()
+        if step.error(residual, sizes) <= 1:
+            system.factorised_for = known if len(tried) < 6 else None
+            return unknowns, residual
+        tried.append(unknowns)
+        residuals.append(residual)
+        earlier = np.linalg.norm(residuals[max(len(residuals) - 3, 0)] * system.solver.scale)
+        stale = len(tried) > 2 and np.linalg.norm(residual * system.solver.scale) > 0.35 * earlier
+    raise Diverged

@@ -1,0 +1,149 @@
+"""The equations of one step: the balance of forces at its end, and the balance of water over it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from geoasia_py._constants import WATER_WEIGHT, Floats
+from geoasia_py._fem.pressure import add_stiffness
+from geoasia_py._solver.conditions import Conditions, Sizes, State, Tolerances
+from geoasia_py._solver.system import System, nodal_forces
+from geoasia_py._solver.wilson import flowing
+
+ROUNDING = 1e-13
+
+
+class Fault(ArithmeticError):
+    """A cell cannot take the trial displacement."""
+
+    def __init__(self, cell: int, code: int) -> None:
+        self.cell, self.code = cell, code
+
+
+@dataclass(frozen=True)
+class Course:
+    """What stays the same through a stage."""
+
+    system: System
+    conditions: Conditions
+    tolerances: Tolerances
+    start: State
+    released: Floats  # nodal forces that hold the start in balance, and fall to nothing over the stage
+    internal: Floats  # the cells' forces at the start
+    ramped: bool  # something is being applied, so the response so far is only a part of what will come
+    stress_noise: float
+
+
+def rms(values: Floats) -> float:
+    return float(np.sqrt(np.vdot(values, values) / max(values.size, 1)))
+
+
+class Step:
+    """The unknowns are the changes over the step. `guess` fixes the geometry and permeability of the flow."""
+
+    def __init__(
+        self, course: Course, old: State, rate: Floats | None, span: tuple[float, float], guess: Floats, swell: Floats
+    ) -> None:
+        self.course, self.system, self.old, self.new = course, course.system, old, old.skeleton.copy()
+        system, conditions, body = course.system, course.conditions, course.system.body
+        share, self.fraction = span[1] - span[0], span[1]
+        self.dt, self.moved = conditions.duration * share, conditions.moved * share
+        self.old_volume, self.flowing = old.skeleton.volume, flowing(old.skeleton.excess, rate, share)
+        self.flow_weight, moment = self.dt * self.flowing.weight, self.flowing.moment
+        self.flow, self.driving = system.seepage.matrix, np.zeros(system.seepage.matrix.shape[0])
+        if self.dt > 0 and len(system.wet):
+            positions = body.positions(old.skeleton) + moment * (system.expand(guess) + self.moved)
+            volume = self.old_volume * np.exp(moment * np.clip(swell, -0.2, 0.2))
+            system.seepage.update(positions, system.permeability(body.cells["solids"].sum(axis=1) / volume))
+            head, table = conditions.head.at(span[0] + moment * share), body.gravity.table
+            height = positions[body.mesh.face_nodes[conditions.head.faces], -1].mean(axis=1)
+            lowest = np.clip(height, table, np.maximum(head, table)) if body.gravity.water_weight else table
+            self.driving[len(volume) :] = WATER_WEIGHT * (head - lowest)
+
+    def residual(self, unknowns: Floats) -> Floats:
+        """Bring the trial state into line with the unknowns. Raises Fault."""
+        course, system, old, new = self.course, self.system, self.old.skeleton, self.new
+        change = np.zeros(len(old.excess))
+        change[system.wet] = unknowns[system.motions :]
+        new.displacement = old.displacement + system.expand(unknowns) + self.moved
+        new.excess = old.excess + change
+        faults = system.body.respond(system.shares, old, new, self.dt, course.tolerances.stress)
+        if faults.any():
+            cell = int(np.flatnonzero(faults)[0])
+            raise Fault(cell, int(faults[cell]))
+        force = nodal_forces(system.body, course.conditions, new, self.fraction)
+        self.support = force - (1 - self.fraction) * course.released
+        self.driving[: len(change)] = self.flowing.known + self.flowing.weight * change
+        self.outflow, self.smoothed = self.dt * (self.flow @ self.driving), system.smoothing @ change
+        self.volume = new.volume
+        gain = self.volume - self.old_volume + self.smoothed + self.outflow[: len(change)]
+        self.water_error = np.where(course.conditions.wet, self.old.water_error + gain, self.old.water_error)
+        return np.concatenate([system.reduce(self.support), -self.water_error[system.wet]])
+
+    def cell_matrices(self) -> Floats:
+        body, pressure = self.system.body, self.course.conditions.pressure
+        matrices = body.matrices(self.system.shares, self.new, self.dt)
+        if len(pressure.faces):
+            nodes = body.positions(self.new)[body.mesh.face_nodes[pressure.faces]]
+            add_stiffness(body.mesh, pressure.faces, nodes, pressure.at(self.fraction), body.axisymmetric, matrices)
+        return matrices
+
+    def matrix(self) -> csr_array:
+        """[[K, -L^T], [-L, -(S + weight dt H)]] at the trial state."""
+        flow, smoothing = (-self.flow_weight, self.flow.data), (-1.0, self.system.smoothing.data)
+        return self.system.pattern.assemble(
+            {"cells": (1.0, self.cell_matrices()), "flow": flow, "smoothing": smoothing}
+        )
+
+    def linear_guess(self) -> Floats:
+        """Spread the supports' movement through the body, so that it does not all fall on the cells beside them."""
+        system, moved = self.system, self.moved
+        self.moved = np.zeros_like(moved)
+        residual, self.moved = self.residual(np.zeros(system.size)), moved
+        pushed = np.einsum("cij,cj->ci", self.cell_matrices()[..., :-1], moved.ravel()[system.body.dofs])
+        residual += np.concatenate([system.reduce(system.body.at_nodes(pushed[:, :-1])), pushed[system.wet, -1]])
+        system.solver.factorise(self.matrix())
+        return -system.solver.solve(residual)
+
+    def sizes(self) -> Sizes:
+        """The sizes of the response with this step, projected to the stage's end while a load is rising."""
+        course, new, start, system = self.course, self.new, self.course.start.skeleton, self.system
+        ahead = 1 / max(self.fraction, 1e-3) if course.ramped else 1.0
+        change = new.force - course.internal
+        stress = float((system.body.at_nodes(np.abs(change, out=change)) / system.area).max())
+        now = Sizes(
+            stress,
+            float(abs(new.displacement - start.displacement).max()) / system.body.mesh.size,
+            rms(new.displacement - start.displacement),
+            rms(new.excess[system.wet] - start.excess[system.wet]),
+        )
+        known = self.old.sizes._replace(expelled=max(self.old.sizes.expelled, abs(self.discharged)))
+        return Sizes(*(max(ahead * size, before) for size, before in zip(now, known, strict=True)))
+
+    @property
+    def discharged(self) -> float:
+        return self.old.discharged - float(self.outflow[len(self.old_volume) :].sum())
+
+    def force_imbalance(self, residual: Floats) -> float:
+        """The worst nodal imbalance, as a stress."""
+        return float((abs(residual[: self.system.motions]) / self.system.unknown_area).max(initial=0))
+
+    def error(self, residual: Floats, sizes: Sizes) -> float:
+        """The largest imbalance over what is allowed. Force and water each have their own scale."""
+        tolerances, system = self.course.tolerances, self.system
+        force = self.force_imbalance(residual) / (tolerances.force * sizes.stress + self.course.stress_noise)
+        if not len(system.wet):
+            return force
+        water, volume = residual[system.motions :], self.old_volume[system.wet]
+        noise = ROUNDING * (volume + self.dt * abs(self.driving).max() * self.flow.data.max())
+        local = (abs(water) / (tolerances.water * sizes.strain * volume + noise)).max()
+        whole = max(sizes.expelled, 1e-2 * sizes.strain * volume.sum())
+        return max(force, float(local), abs(water.sum()) / (tolerances.water * whole / 20 + noise.sum()))
+
+    def state(self) -> State:
+        """The trial state, accepted. Its sizes are those reached, not those projected."""
+        self.course = replace(self.course, ramped=False)
+        time = self.course.start.time + self.fraction * self.course.conditions.duration
+        smoothed, sizes = self.old.smoothed + self.smoothed, self.sizes()
+        return State(time, self.new, self.support, self.water_error, smoothed, self.discharged, sizes, self.dt)

@@ -1,0 +1,89 @@
+"""The unknowns and the sparse pattern of one arrangement of cells, supports and drains."""
+
+import numpy as np
+
+from geoasia_py._constants import Floats
+from geoasia_py._fem.body import Body, Skeleton
+from geoasia_py._fem.checkerboard import checkerboard_storage
+from geoasia_py._fem.pressure import face_forces, gathered
+from geoasia_py._fem.seepage import Seepage
+from geoasia_py._solver.conditions import Conditions
+from geoasia_py._solver.linear import LinearSolver
+from geoasia_py._solver.pattern import Pattern
+
+
+def nodal_forces(body: Body, conditions: Conditions, state: Skeleton, fraction: float) -> Floats:
+    """Internal less external force at every node."""
+    mesh, faces = body.mesh, conditions.pressure.faces
+    force = body.at_nodes(state.force) - conditions.correction
+    if len(faces):
+        nodes = mesh.points[mesh.face_nodes[faces]] + state.displacement[mesh.face_nodes[faces]]
+        force += gathered(mesh, faces, face_forces(nodes, conditions.pressure.at(fraction), body.axisymmetric))
+    return force
+
+
+def nodal_areas(body: Body, present: np.ndarray) -> Floats:
+    """The area on which each node's force acts, as a column. It turns an imbalance into a stress."""
+    cells = body.cells[present]
+    areas = np.linalg.norm(np.einsum("ciak,ci->cak", cells["gradient"], cells["volume"]), axis=-1)
+    total = np.bincount(cells["nodes"].ravel(), areas.ravel(), len(body.mesh.points))
+    return np.where(total > 0, total, np.inf)[:, None]
+
+
+class System:
+    """Unknowns are the free displacements, then the excess pressures of the wet cells."""
+
+    def __init__(self, body: Body, conditions: Conditions, state: Skeleton) -> None:
+        mesh = body.mesh
+        self.body, self.conditions, self.shares = body, conditions, body.shares(conditions.present)
+        self.equation = conditions.equation.ravel()
+        self.free, self.wet = np.flatnonzero(self.equation >= 0), np.flatnonzero(conditions.wet)
+        self.unknown_of_free, self.motions = self.equation[self.free], int(self.equation.max()) + 1
+        self.size = self.motions + len(self.wet)
+        self.area = nodal_areas(body, conditions.present)
+        self.unknown_area = self.reduce(np.broadcast_to(self.area, mesh.points.shape))
+        self.ties = self.reduce(np.ones(mesh.points.shape))
+        self.seepage = Seepage(mesh, conditions.wet, conditions.head.faces, body.axisymmetric)
+        self.soils = body.by_material(conditions.wet)
+        compliance = np.zeros(len(mesh.cells))
+        for soil, cells in self.soils:
+            compliance[cells] = state.volume[cells] / soil.shear_modulus(state.points[cells]).mean(axis=1)
+        centres = body.positions(state)[mesh.cells].mean(axis=1)
+        self.smoothing = checkerboard_storage(self.seepage.stencil, centres, compliance).tocoo()
+        pressure = np.full(self.seepage.matrix.shape[0], -1)
+        pressure[self.wet] = self.motions + np.arange(len(self.wet))
+        unknowns = np.c_[self.equation[body.dofs], pressure[: len(mesh.cells)]]
+        unknowns[~conditions.present] = -1
+        sparse = {"flow": self.seepage.matrix, "smoothing": self.smoothing}
+        parts = {name: (pressure[part.row, None], pressure[part.col, None]) for name, part in sparse.items()}
+        self.pattern = Pattern(self.size, {"cells": (unknowns, unknowns), **parts})
+        places = np.vstack([np.empty((self.motions, mesh.dimension)), mesh.centres[self.wet]])
+        places[self.unknown_of_free] = mesh.points[self.free // mesh.dimension]
+        places[: self.motions][self.ties > 4] = np.nan
+        self.solver = LinearSolver(self.pattern.graph, places, self.motions)
+        self.factorised_for: float | None = None
+        """The weight of H in the matrix that was last factorised, if that is still worth using."""
+
+    def serves(self, conditions: Conditions) -> bool:
+        own = self.conditions
+        pairs = [(own.present, conditions.present), (own.wet, conditions.wet), (own.equation, conditions.equation)]
+        return all(np.array_equal(*pair) for pair in [*pairs, (own.head.faces, conditions.head.faces)])
+
+    def reduce(self, nodal: Floats) -> Floats:
+        """Add nodal forces up by unknown."""
+        return np.bincount(self.unknown_of_free, nodal.ravel()[self.free], self.motions)
+
+    def expand(self, unknowns: Floats) -> Floats:
+        """Give each node the value of its unknown."""
+        nodal = np.zeros(len(self.equation))
+        nodal[self.free] = unknowns[self.unknown_of_free]
+        return nodal.reshape(self.body.mesh.points.shape)
+
+    def permeability(self, solids_share: Floats) -> Floats:
+        """k[cell, axis] where the grains take up such a share of each cell."""
+        k = np.zeros(self.body.mesh.centres.shape)
+        for soil, cells in self.soils:
+            assert soil.permeability is not None
+            k[cells] = soil.permeability.vertical(1 / solids_share[cells] - 1)[:, None]
+            k[cells, :-1] *= soil.permeability.horizontal_ratio
+        return k

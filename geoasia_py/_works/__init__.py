@@ -1,0 +1,1 @@
+"""What is done to the ground: its initial state, and each stage's changes."""

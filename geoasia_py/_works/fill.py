@@ -1,0 +1,67 @@
+"""Fill placed as elements, on ground that has moved."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from geoasia_py._constants import Flags, Floats, Ints
+from geoasia_py._errors import RunError
+from geoasia_py._fem.body import Body
+from geoasia_py._mesh.mesh import Mesh, spoken_place
+from geoasia_py._mesh.shapes import jacobians, shape_of, slopes_at, values_at
+from geoasia_py._solver.conditions import State
+from geoasia_py._works.columns import follow
+from geoasia_py._works.overburden import Deposit
+from geoasia_py._works.site import Site
+
+
+class Placed(NamedTuple):
+    """Thicknesses are the greatest on any vertical, m."""
+
+    stage: str
+    design_thickness: float
+    thickness: float
+    volume: float
+
+
+def place_fill(site: Site, body: Body, state: State, stage: int) -> tuple[State, Placed]:
+    """The fill arrives at rest under its own weight. The solver holds it so, and lets go over the stage."""
+    mesh, keys, fill = site.mesh, site.keys.stages[stage], site.arrival == stage
+    skeleton = state.skeleton.copy()
+    nodes, first = np.unique(mesh.cells[fill], return_index=True)
+    cells = np.flatnonzero(fill)[first // mesh.cells.shape[1]]
+    starts = mesh.points[nodes] + 1e-9 * (mesh.centres[cells] - mesh.points[nodes])
+    up, down = (follow(mesh, mesh.points, fill, starts, cells, way) for way in (1, -1))
+    new, design = ~mesh.nodes_of(site.present(stage - 1))[nodes], up.end - down.end
+    base = _moved_base(mesh, site.present(stage - 1), skeleton.displacement, np.c_[starts[:, :-1], down.end], down.face)
+    extra = np.maximum(-base[:, -1], 0) * (keys.fill_to == "level")
+    base[:, -1] += extra * np.where(
+        design > 1e-6 * mesh.size, (starts[:, -1] - down.end) / np.maximum(design, 1e-30), 1
+    )
+    skeleton.displacement[nodes[new]] = base[new]
+    positions = body.positions(skeleton)
+    if (bad := (np.linalg.det(jacobians(positions[mesh.cells[fill]], mesh.shape.slopes)) <= 0).any(axis=1)).any():
+        place = spoken_place(mesh.centres[fill][bad][0])
+        raise RunError(f"stage '{keys.name}' cannot place its fill near {place}: the ground there is too distorted")
+    deposit = Deposit(site, body, positions, fill, 0.0)
+    body.place(skeleton, deposit.cells, deposit.at_rest())
+    report = Placed(keys.name, float(design.max()), float((design + extra).max()), float(deposit.volume.sum()))
+    return replace(state, skeleton=skeleton), report
+
+
+def _moved_base(mesh: Mesh, ground: Flags, displacement: Floats, places: Floats, faces: Ints) -> Floats:
+    """The displacement of the ground at places on the fill's lower faces; where none is beneath, of the nearest."""
+    nodes, face = mesh.face_nodes[faces], shape_of(mesh.dimension - 1)
+    plan, local = mesh.points[nodes][..., :-1] - places[:, None, :-1], np.zeros((len(faces), face.corners.shape[1]))
+    for _ in range(8):
+        jacobian = np.einsum("fak,fad->fkd", plan, slopes_at(local))
+        miss = np.einsum("fa,fak->fk", values_at(local), plan)
+        local = np.clip(local - np.linalg.solve(jacobian, miss[..., None])[..., 0], -1, 1)
+    moved = np.einsum("fa,fak->fk", values_at(local), displacement[nodes])
+    if (hanging := ~mesh.touches(ground)[faces]).any():
+        from scipy.spatial import KDTree
+
+        known = np.flatnonzero(mesh.nodes_of(ground))
+        moved[hanging] = displacement[known[KDTree(mesh.points[known]).query(places[hanging])[1]]]
+    return moved

@@ -1,0 +1,89 @@
+"""The initial state: ground exactly at rest."""
+
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from geoasia_py._constants import Floats
+from geoasia_py._errors import Mistake
+from geoasia_py._fem.body import Body, Skeleton
+from geoasia_py._fem.fields import cauchy_stress, matrices_of
+from geoasia_py._mesh.shapes import shape_of, values_at
+from geoasia_py._soils.law import effective_stress
+from geoasia_py._solver.conditions import Conditions, Ramp, State, Tolerances
+from geoasia_py._solver.march import Stuck, march
+from geoasia_py._solver.newton import Effort
+from geoasia_py._solver.system import System, nodal_forces
+from geoasia_py._works.failure import where
+from geoasia_py._works.overburden import Deposit
+from geoasia_py._works.schedule import Schedule
+from geoasia_py._works.site import Site
+
+PASSES = 3
+
+
+def initial_state(site: Site, body: Body, schedule: Schedule, settle: bool = True) -> State:
+    """Also leaves in the schedule the pressures and the correction that this state needs."""
+    present = site.present(-1)
+    deposit = Deposit(site, body, site.mesh.points, present, site.keys.initial.surcharge)
+    skeleton = body.empty()
+    body.place(skeleton, deposit.cells, deposit.at_rest())
+    _press_free_faces(site, schedule, skeleton)
+    conditions = schedule.at_rest()
+    if site.keys.gravity and not _level(site, deposit) and settle:
+        skeleton = _settled(body, deposit, skeleton, conditions)
+    force = nodal_forces(body, conditions, skeleton, 0.0)
+    free = conditions.equation >= 0
+    unknown = conditions.equation[free]
+    schedule.correction[free] = (np.bincount(unknown, force[free]) / np.bincount(unknown))[unknown]
+    return _state(skeleton, force - schedule.correction)
+
+
+def _state(skeleton: Skeleton, support: Floats) -> State:
+    return State(0.0, skeleton, support, np.zeros_like(skeleton.excess), np.zeros_like(skeleton.excess))
+
+
+def _press_free_faces(site: Site, schedule: Schedule, skeleton: Skeleton) -> None:
+    """The surface carries the surcharge. A free side or base carries the normal stress of the soil behind it."""
+    mesh, faces = site.mesh, schedule.unsupported_faces()
+    cell, side = np.divmod(faces, mesh.sides)
+    normals = mesh.normals(faces)
+    on_faces = shape_of(mesh.dimension - 1).values @ mesh.shape.corners[mesh.shape.faces]
+    stress = values_at(np.sqrt(3) * on_faces)[side] @ effective_stress(skeleton.points[cell])
+    needed = -np.einsum("fi,fgij,fj->fg", normals, matrices_of(stress)[..., : mesh.dimension, : mesh.dimension], normals)
+    upward = (normals[:, -1] > 1e-6) & site.keys.gravity
+    schedule.pressure[faces] = np.where(upward[:, None], site.keys.initial.surcharge, needed)
+    if site.keys.gravity and not upward.all():
+        site.notices.append("a side or base that nothing fixes is held by the pressure that the initial stress needs")
+
+
+def _level(site: Site, deposit: Deposit) -> bool:
+    """Whether the surface is level, and no two unlike zones lie side by side."""
+    mesh, margin = site.mesh, 1e-6 * site.mesh.size
+    spans = [(part.zone.keys, mesh.points[mesh.cells[deposit.cells[part.rows]], -1]) for part in deposit.parts]
+    return np.ptp(deposit.surface) <= margin and not any(
+        one != other and min(a.max(), b.max()) - max(a.min(), b.min()) > margin
+        for (one, a), (other, b) in combinations(spans, 2)
+    )
+
+
+def _settled(body: Body, deposit: Deposit, skeleton: Skeleton, conditions: Conditions) -> Skeleton:
+    """Let the ground find its balance, drained, then give it back its shape and its OCR under the stresses found."""
+    nothing = Ramp(np.empty(0, int), np.empty(0), np.empty(0))
+    drained = replace(conditions, wet=np.zeros_like(conditions.wet), head=nothing)
+    system = System(body, drained, skeleton)
+    for attempt in range(PASSES):
+        state = _state(skeleton, nodal_forces(body, drained, skeleton, 0.0))
+        try:
+            for reached in march(system, drained, state, Tolerances.following(1e-2), Effort()):
+                state = reached.state
+        except Stuck as stuck:
+            if attempt:
+                break
+            cause = f"the ground cannot stand under its own weight: it fails {where(body, stuck)}"
+            raise Mistake(("regions",), cause) from None
+        skeleton = body.empty()
+        stress = cauchy_stress(state.skeleton, deposit.cells)
+        body.place(skeleton, deposit.cells, deposit.checked(deposit.under(stress)))
+    return skeleton

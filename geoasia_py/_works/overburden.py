@@ -1,0 +1,87 @@
+"""Soil at rest under the column above it: the state of the original ground, and of fill as it is placed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geoasia_py._case.ground import Profile
+from geoasia_py._constants import Flags, Floats, Records
+from geoasia_py._errors import Mistake
+from geoasia_py._fem.body import Body
+from geoasia_py._fem.cells import gradients
+from geoasia_py._mesh.mesh import spoken_place
+from geoasia_py._soils.law import POINT, Start, about_vertical
+from geoasia_py._works.columns import follow
+from geoasia_py._works.site import Site, Zone
+
+
+class Part(NamedTuple):
+    """A zone's share of the chosen cells, and what the case asks of it."""
+
+    zone: Zone
+    rows: Flags
+    K0: Floats
+    wanted: Start
+
+
+class Deposit:
+    """Some cells, taken as a deposit under a surcharge. Arrays are [chosen cell, Gauss point]."""
+
+    def __init__(self, site: Site, body: Body, positions: Floats, chosen: Flags, surcharge: float) -> None:
+        mesh, self.body, self.surcharge, self.cells = site.mesh, body, surcharge, np.flatnonzero(chosen)
+        nodes = positions[mesh.cells[chosen]]
+        self.places, self.volume = mesh.shape.values @ nodes, gradients(nodes, body.axisymmetric)[1]
+        starts = self.places.reshape(-1, mesh.dimension)
+        columns = follow(mesh, positions, chosen, starts, np.repeat(self.cells, nodes.shape[1]))
+        self.lengths, self.surface = columns.lengths[:, self.cells], columns.end.reshape(self.volume.shape)
+        self.parts = [self._part(site, zone) for zone in site.zones if chosen[zone.cells].any()]
+
+    def _part(self, site: Site, zone: Zone) -> Part:
+        mesh, keys, rows = site.mesh, zone.keys, np.isin(self.cells, zone.cells)
+        heights = mesh.points[mesh.cells[site.region(zone.name, ())], -1]
+        share = (heights.max() - mesh.points[mesh.cells[self.cells[rows]], -1] @ mesh.shape.values.T) / np.ptp(heights)
+        depth = (self.surface - self.places[..., -1])[rows]
+
+        def value(profile: Profile | None, default: float) -> Floats:
+            return profile.at(depth, share) if profile else np.full(depth.shape, default)
+
+        zeta = value(keys.anisotropy, 0)
+        beta = about_vertical(-2 * zeta / 3, zeta / 3, mesh.dimension - 1)
+        void_ratio = value(keys.void_ratio, 0) if keys.void_ratio else None
+        wanted = Start(np.empty(0), beta, value(keys.OCR, 1), value(keys.structure, 1), void_ratio)
+        return Part(zone, rows, value(keys.K0, 1), wanted)
+
+    def under(self, stress: Floats) -> Records:
+        """The wanted state, at given effective stresses."""
+        points = np.empty(self.volume.shape, POINT)
+        for part in self.parts:
+            points[part.rows] = part.zone.material.start(part.wanted._replace(stress=stress[part.rows]))
+        return points
+
+    def at_rest(self) -> Records:
+        """Weight sets the stress and stress sets the void ratio, so the two are iterated together."""
+        gravity, height = self.body.gravity, self.places[..., -1]
+        emerged = np.maximum(self.surface, gravity.table) - np.maximum(height, gravity.table)
+        solids, K0 = np.full(len(self.cells), 0.5), np.empty(height.shape)
+        for part in self.parts:
+            K0[part.rows] = part.K0
+        for _ in range(100):
+            submerged = self.lengths @ ((self.body.cells["grain_density"][self.cells] - 1) * solids)
+            vertical = self.surcharge + gravity.water_weight * (submerged.reshape(height.shape) + emerged)
+            points = self.under(about_vertical(-vertical, -K0 * vertical, self.places.shape[-1] - 1))
+            last, solids = solids, (self.volume / np.maximum(points["v"], 1)).sum(axis=1) / self.volume.sum(axis=1)
+            if abs(solids - last).max() < 1e-12:
+                break
+        return self.checked(points)
+
+    def checked(self, points: Records) -> Records:
+        for part in self.parts:
+            own, places, key = points[part.rows].ravel(), self.places[part.rows], ("regions", part.zone.name)
+            places = places.reshape(len(own), -1)
+            if own["R"][worst := own["R"].argmax()] > 1.001:
+                cause = f"implies an OCR of {1 / own['R'][worst]:.3g} at {spoken_place(places[worst])}"
+                raise Mistake((*key, "void_ratio"), f"{cause}; soil so loose needs more `structure`")
+            if own["v"][worst := own["v"].argmin()] <= 1.01:
+                cause = f"implies a void ratio of {own['v'][worst] - 1:.3g} at {spoken_place(places[worst])}"
+                raise Mistake(key, f"{cause}; check N, lambda and OCR")
+        return points

@@ -1,0 +1,101 @@
+"""A case joined to its mesh: which soil each cell is, and when it is there."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from geoasia_py._case.ground import Region
+from geoasia_py._case.schema import CaseKeys
+from geoasia_py._constants import Flags, Ints
+from geoasia_py._errors import KeyPath, Mistake
+from geoasia_py._fem.body import Body
+from geoasia_py._input.keys import look_up
+from geoasia_py._mesh.mesh import Mesh, spoken_place
+from geoasia_py._mesh.source import make_mesh
+from geoasia_py._soils.law import Material
+
+
+@dataclass(frozen=True)
+class Zone:
+    """The cells to which one entry of `regions` applies."""
+
+    name: str
+    keys: Region
+    material: Material
+    cells: Ints
+
+
+class Site:
+    def __init__(self, keys: CaseKeys, folder: Path) -> None:
+        self.keys, self.mesh = keys, make_mesh(keys.mesh, folder, keys.dimension)
+        self.notices = list(self.mesh.notices)
+        self.zones = list(self._zones())
+        self.arrival = np.full(len(self.mesh.cells), -1)
+        """The stage that places each cell, or -1."""
+        for i, stage in enumerate(keys.stages):
+            for name in stage.place:
+                cells = self.region(name, ("stages", i, "place"))
+                if (self.arrival[cells] >= 0).any():
+                    raise Mistake(("stages", i, "place"), f"'{name}', or part of it, has been placed already")
+                self.arrival[cells] = i
+        if not self.present(-1).any():
+            raise Mistake(("stages",), "every region is placed by a stage, so there is no ground to start from")
+        bank = keys.mesh.embankment
+        if bank and 0 < (self.arrival[self.mesh.regions[bank.name]] < 0).mean() < 1:
+            self.notices.append(f"some lifts of '{bank.name}' are placed by no stage, so they stand from the start")
+        self.table = self._lowest_surface() if keys.water.table is None else keys.water.table
+
+    def present(self, stage: int) -> Flags:
+        """The cells that are there during a stage; stage -1 is the initial state."""
+        return self.arrival <= stage
+
+    def region(self, name: str, key: KeyPath) -> Ints:
+        return self.mesh.regions[look_up(name, self.mesh.regions, "region", key)]
+
+    def boundary(self, name: str, key: KeyPath) -> str:
+        return look_up(name, self.mesh.boundaries, "boundary", key)
+
+    def body(self) -> Body:
+        material_of = np.empty(len(self.mesh.cells), int)
+        materials = list({id(zone.material): zone.material for zone in self.zones}.values())
+        for zone in self.zones:
+            material_of[zone.cells] = materials.index(zone.material)
+        return Body(self.mesh, materials, material_of, False, self.keys.gravity, self.table)
+
+    def _zones(self) -> Iterator[Zone]:
+        keys, owner = self.keys, np.full(len(self.mesh.cells), -1)
+        names = list(keys.regions)
+        members = [self.region(name, ("regions", name)) for name in names]
+        for i in sorted(range(len(names)), key=lambda i: -len(members[i])):
+            for other in set(owner[members[i]]) - {-1}:
+                if len(members[other]) == len(members[i]) or not np.isin(members[i], members[other]).all():
+                    raise Mistake(
+                        ("regions", names[i]), f"overlaps '{names[other]}', and neither lies inside the other"
+                    )
+            owner[members[i]] = i
+        if (owner < 0).any():
+            raise Mistake(("regions",), f"{_described(self.mesh, int(np.argmin(owner)))} has no material")
+        for i, (name, region) in enumerate(keys.regions.items()):
+            soil = look_up(region.material, keys.materials, "material", ("regions", name, "material"))
+            material = keys.materials[soil]
+            if material.permeability is None and not material.free_draining:
+                raise Mistake(("materials", soil, "permeability"), "this key is needed, unless it is `free_draining`")
+            for key in {"OCR", "structure", "anisotropy"} & region.model_fields_set - set(material.state_keys):
+                raise Mistake(("regions", name, key), f"means nothing to the model {material.model}")
+            yield Zone(name, region, material, np.flatnonzero(owner == i))
+
+    def _lowest_surface(self) -> float:
+        faces = np.flatnonzero(self.mesh.exposed(self.present(-1)))
+        heights = self.mesh.points[self.mesh.face_nodes[faces[self.mesh.normals(faces)[:, -1] > 1e-6]], -1]
+        if self.keys.gravity and np.ptp(heights) > 1e-6 * self.mesh.size:
+            self.notices.append(f"no water table is given, so it is at the lowest ground, {heights.min():g} m")
+        return float(heights.min())
+
+
+def _described(mesh: Mesh, cell: int) -> str:
+    number = mesh.region_numbers[cell]
+    if number < 0:
+        return f"the cell at {spoken_place(mesh.centres[cell])}, which is in no named region,"
+    return f"the region '{list(mesh.regions)[number]}'"
