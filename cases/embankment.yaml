@@ -35,15 +35,15 @@ materials:
     overconsolidation: {m: 10}
     structure: {a: 0.5}
     anisotropy: {br: 0.001, mb: 1.0}
-    permeability: {k: 2e-9, void_ratio: 2.0, Ck: 0.9, horizontal_ratio: 2}
+    permeability: {k: 1e-9, void_ratio: 2.0, Ck: 0.9, horizontal_ratio: 2}
   sand: {model: elastic, young: 25 MPa, poisson: 0.3, void_ratio: 0.75, permeability: 1e-6}
   fill: {model: elastic, young: 10 MPa, poisson: 0.3, void_ratio: 0.8, free_draining: true}
 
 regions:
   crust: {material: crust, K0: 0.9, OCR: {top: 12, bottom: 4}}
-  upper_clay: {material: clay, K0: 0.6, OCR: {top: 2.2, bottom: 1.4}, structure: 4, anisotropy: 0.3}
+  upper_clay: {material: clay, K0: 0.6, OCR: {top: 1.8, bottom: 1.2}, structure: 6, anisotropy: 0.3}
   sand_seam: {material: sand, K0: 0.5}
-  lower_clay: {material: clay, K0: 0.6, OCR: 1.3, structure: 3, anisotropy: 0.3}
+  lower_clay: {material: clay, K0: 0.6, OCR: 1.2, structure: 4, anisotropy: 0.3}
   fill: {material: fill, K0: 0.5}
 
 boundaries:

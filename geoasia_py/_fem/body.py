@@ -19,6 +19,10 @@ Share = list[tuple[Any, Ints]]
 """One thread's work: a soil's constants with some of its cells, for each soil."""
 
 
+def add_up(owners: Ints, values: Floats, size: int) -> Floats:
+    return np.bincount(owners.ravel(), values.ravel(), size).astype(float, copy=False)
+
+
 @dataclass
 class Skeleton:
     """The state of the soil. Displacement is counted from the mesh, also at nodes that were placed elsewhere."""
@@ -46,7 +50,7 @@ class Body:
         self.mesh, self.materials, self.material_of, self.axisymmetric = mesh, materials, material_of, axisymmetric
         corners = mesh.shape.corners
         parts = values_at((corners[:, None] + corners) / 2)
-        self.gravity = Gravity(WATER_WEIGHT * gravity, float(table), mesh.shape.values, parts)
+        self.gravity = Gravity(WATER_WEIGHT * gravity, float(table), mesh.shape.values, parts, parts.mean(axis=1))
         self.cells = np.zeros(len(mesh.cells), cell_type(mesh.dimension))
         self.cells["nodes"], self.cells["height"] = mesh.cells, mesh.points[mesh.cells, -1]
         self.cells["grain_density"] = np.array([soil.grain_density for soil in materials])[material_of]
@@ -110,7 +114,7 @@ class Body:
 
     def at_nodes(self, per_cell: Floats) -> Floats:
         """Add up values[cell, node, axis] at the nodes."""
-        return np.bincount(self.dofs.ravel(), per_cell.ravel(), self.mesh.points.size).reshape(self.mesh.points.shape)
+        return add_up(self.dofs, per_cell, self.mesh.points.size).reshape(self.mesh.points.shape)
 
     def positions(self, state: Skeleton) -> Floats:
         return self.mesh.points + state.displacement

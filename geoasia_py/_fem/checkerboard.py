@@ -6,7 +6,7 @@ from scipy.sparse import coo_array, csr_array
 from geoasia_py._constants import Floats
 from geoasia_py._fem.seepage import Stencil
 
-STRENGTH = 0.25
+STRENGTH = 0.5
 
 
 def checkerboard_storage(stencil: Stencil, centres: Floats, compliance: Floats) -> csr_array:

@@ -34,6 +34,7 @@ class Gravity(NamedTuple):
     table: float
     values: Floats  # N[Gauss point, node]
     parts: Floats  # N[Gauss point, corner, node] at the corners of the part of the cell that a point stands for
+    middles: Floats  # N[Gauss point, node] at the middle of that part
 
 
 @formula
@@ -190,7 +191,7 @@ def cell_matrices(
                 geometric = blend(swell, stress, -1.0, product(stress, transposed(motion)))
                 nominal = blend(1.0, full(deviator(rate)), 1.0, geometric)
                 matrix[j, last] += (trace(rate) / 3 + (trace(effective) / 3 - mean) * swell) * part / volume
-                weight = gravity.water_weight * part * (share * swell + rising * gravity.values[i, b] * (axis == up))
+                weight = gravity.water_weight * part * (share * swell + rising * gravity.middles[i, b] * (axis == up))
                 for a in range(nodes):
                     pulled = pull(dimension, nominal, (grads[i, a, 0], grads[i, a, 1], grads[i, a, 2]))
                     for k in range(dimension):

@@ -88,7 +88,7 @@ def offset(positions: Floats, node: int, origin: int) -> Vector:
 def measure_faces(
     positions: Floats, cells: Ints, faces: Ints, chosen: Ints, conductivity: Floats, axisymmetric: bool, out: Floats
 ) -> None:
-    """out[cell, side] = the way from the centre to the face, k times a corner's share of n da, and the circumference."""
+    """out[cell, side] = the way from centre to face, k times a corner's share of n da, and the circumference."""
     for c in chosen:
         nodes, k = cells[c], conductivity[c]
         for side in range(len(faces)):

@@ -47,10 +47,9 @@ class Numbers:
     def take(self, count: int, kind: str | np.dtype = "<i4") -> np.ndarray:
         if count < 0 or (not self.binary and self.at + count > len(self.listed)):
             raise ValueError("too few numbers")
-        if self.binary:
-            taken = np.frombuffer(self.data, kind, count, self.at)
-        else:
-            taken = self.listed[self.at : self.at + count]
+        taken = (
+            np.frombuffer(self.data, kind, count, self.at) if self.binary else self.listed[self.at : self.at + count]
+        )
         self.at += taken.nbytes if self.binary else count
         return taken.astype(int) if np.dtype(kind).kind in "iu" else taken
 

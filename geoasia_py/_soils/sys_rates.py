@@ -180,7 +180,7 @@ def tangent(soil: SysConstants, point: Point, strain: Sym, dt: float, out: Float
     spring = max(soil.floor - p, 0.0) * now.bulk
     numerator, denominator = loading(now, shear, strain)
     weight = 0.0
-    if numerator > 0 and denominator > 0:
+    if numerator > 1e-11 and denominator > 0:  # rounding alone does not count as loading
         relaxation = 6 * shear * numerator / denominator
         relaxed = shear * -math.expm1(-relaxation) / relaxation
         eased = loading(now, relaxed, strain)[1]

@@ -1,6 +1,6 @@
 """What the solver is told about a stage, and what it carries from step to step."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from geoasia_py._constants import Flags, Floats, Ints
@@ -62,5 +62,5 @@ class State:
     water_error: Floats  # [cell]: imbalance of volume since the start, which the next step makes good
     smoothed: Floats  # [cell]: volume moved by the damping of the checkerboard
     discharged: float = 0.0  # through drained faces, since the start
-    sizes: Sizes = Sizes()
+    sizes: Sizes = field(default_factory=Sizes)
     last_step: float = 0.0

@@ -32,7 +32,7 @@ def dissect(graph: csr_array, places: Floats) -> Ints:
         mark_rim(first, neighbours, side, members, rim)
         side[members] = 0
         separator = min(rim & low, rim & ~low, key=np.count_nonzero)
-        return np.inf if low.all() or not low.any() else np.count_nonzero(separator), low, separator
+        return np.inf if low.all() or not low.any() else int(np.count_nonzero(separator)), low, separator
 
     def order(members: Ints) -> list[Ints]:
         if len(members) <= LEAF:

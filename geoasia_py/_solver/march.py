@@ -33,10 +33,10 @@ class Reached(NamedTuple):
 
 
 class Trail:
-    """The last three states of a stage, and the polynomial through them."""
+    """The last three states since a start or a jump, and the polynomial through them."""
 
-    def __init__(self, size: int) -> None:
-        self.fractions, self.totals = deque([0.0], maxlen=3), deque([np.zeros(size)], maxlen=3)
+    def __init__(self, size: int, start: float = 0.0) -> None:
+        self.fractions, self.totals = deque([start], maxlen=3), deque([np.zeros(size)], maxlen=3)
 
     def add(self, fraction: float, change: Floats) -> None:
         self.fractions.append(fraction)
@@ -68,16 +68,22 @@ def begin(system: System, conditions: Conditions, state: State, tolerances: Tole
     return Course(system, conditions, tolerances, state, released, skeleton.force, ramped, noise)
 
 
-def estimate(step: Step, miss: Floats, trail: Trail) -> tuple[float, int]:
-    """A step's relative error, from how far it lands from the trail's polynomial, and the power of dt that it goes by."""
+class Estimate(NamedTuple):
+    error: float
+    order: int  # the power of dt that it goes by
+    jumped: bool = False
+
+
+def estimate(step: Step, miss: Floats, trail: Trail) -> Estimate:
+    """A step's relative error, from how far it misses the trail's polynomial."""
     system, sizes, course = step.system, step.sizes(), step.course
-    noise = 1e6 * course.stress_noise
-    pressure = rms(miss[system.motions :]) / max(sizes.excess, 0.01 * sizes.stress, noise)
-    if len(trail.fractions) == 1:
-        return pressure**2, 2
+    pressure = rms(miss[system.motions :]) / max(sizes.excess, 0.01 * sizes.stress, 1e6 * course.stress_noise)
     motion = rms(system.expand(miss)) / max(sizes.displacement, 1e-9 * system.body.mesh.size)
+    if len(trail.fractions) == 1:
+        # In a confined body the pressure can jump with no motion at all, and no step is short enough to follow that.
+        return Estimate(min(pressure**2, motion), 2, pressure**2 > 2 * course.tolerances.step)
     share = (step.fraction - trail.fractions[-1]) / (step.fraction - trail.fractions[0])
-    return share * max(pressure, motion), len(trail.fractions)
+    return Estimate(share * max(pressure, motion), len(trail.fractions))
 
 
 def first_size(course: Course) -> float:
@@ -111,7 +117,7 @@ def march(
                 raise Stuck(state, done, failure if isinstance(failure, Fault) else None) from None
             size = share / 4
             continue
-        error, order = (0.0, 1) if fixed else estimate(step, unknowns - trail.change(end, 3), trail)
+        error, order, jumped = Estimate(0.0, 1) if fixed else estimate(step, unknowns - trail.change(end, 3), trail)
         factor = 0.9 * (tolerances.step / max(error, 1e-300)) ** (1 / order)
         if error > 2 * tolerances.step and share > 100 * floor:
             effort.cuts += 1
@@ -121,10 +127,12 @@ def march(
         rate = next_rate(rate, step.new.excess - state.skeleton.excess, share)
         swelling = np.log(step.volume / step.old_volume) / share
         state, done = step.state(), end
+        if jumped or error > 10 * tolerances.step:
+            trail, rate = Trail(system.size, done), None
         effort.steps += 1
         yield Reached(state, done, step.force_imbalance(residual))
         grown = share * (1.0 if 0.9 < factor < 1.25 else float(np.clip(factor, 0.5, 2.0)))
         size = min(max(grown, 10 * floor), 1 / fixed if fixed else largest)
         recent.append(done)
-        if not fixed and len(recent) == CRAWL and done - recent[0] < tolerances.step * done:
+        if len(recent) == CRAWL and done - recent[0] < (1 / fixed if fixed else tolerances.step * max(done, 1e-3)):
             raise Stuck(state, done, None)

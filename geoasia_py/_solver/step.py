@@ -75,7 +75,8 @@ class Step:
         force = nodal_forces(system.body, course.conditions, new, self.fraction)
         self.support = force - (1 - self.fraction) * course.released
         self.driving[: len(change)] = self.flowing.known + self.flowing.weight * change
-        self.outflow, self.smoothed = self.dt * (self.flow @ self.driving), system.smoothing @ change
+        self.outflow = self.dt * np.atleast_1d(self.flow @ self.driving)
+        self.smoothed = np.atleast_1d(system.smoothing @ change)
         self.volume = new.volume
         gain = self.volume - self.old_volume + self.smoothed + self.outflow[: len(change)]
         self.water_error = np.where(course.conditions.wet, self.old.water_error + gain, self.old.water_error)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from geoasia_py._constants import Floats
-from geoasia_py._fem.body import Body, Skeleton
+from geoasia_py._fem.body import Body, Skeleton, add_up
 from geoasia_py._fem.checkerboard import checkerboard_storage
 from geoasia_py._fem.pressure import face_forces, gathered
 from geoasia_py._fem.seepage import Seepage
@@ -71,7 +71,7 @@ class System:
 
     def reduce(self, nodal: Floats) -> Floats:
         """Add nodal forces up by unknown."""
-        return np.bincount(self.unknown_of_free, nodal.ravel()[self.free], self.motions)
+        return add_up(self.unknown_of_free, nodal.ravel()[self.free], self.motions)
 
     def expand(self, unknowns: Floats) -> Floats:
         """Give each node the value of its unknown."""

@@ -25,7 +25,8 @@ def follow(mesh: Mesh, positions: Floats, chosen: Flags, starts: Floats, cells: 
     rise = np.where(leads_out, normals[..., -1], np.nan)
     onward = mesh.touches(chosen)
     end, face = starts[:, -1].copy(), np.empty(len(starts), int)
-    lines, pieces = np.arange(len(starts)), []
+    lines = np.arange(len(starts))
+    pieces: list[tuple[np.ndarray, ...]] = []
     while len(lines) and len(pieces) <= len(mesh.cells):
         aside = ((centres[cells, :, :-1] - starts[lines, None, :-1]) * normals[cells, :, :-1]).sum(axis=-1)
         distance = np.nan_to_num(way * (centres[cells, :, -1] + aside / rise[cells] - end[lines, None]), nan=np.inf)

@@ -51,7 +51,9 @@ def _press_free_faces(site: Site, schedule: Schedule, skeleton: Skeleton) -> Non
     normals = mesh.normals(faces)
     on_faces = shape_of(mesh.dimension - 1).values @ mesh.shape.corners[mesh.shape.faces]
     stress = values_at(np.sqrt(3) * on_faces)[side] @ effective_stress(skeleton.points[cell])
-    needed = -np.einsum("fi,fgij,fj->fg", normals, matrices_of(stress)[..., : mesh.dimension, : mesh.dimension], normals)
+    needed = -np.einsum(
+        "fi,fgij,fj->fg", normals, matrices_of(stress)[..., : mesh.dimension, : mesh.dimension], normals
+    )
     upward = (normals[:, -1] > 1e-6) & site.keys.gravity
     schedule.pressure[faces] = np.where(upward[:, None], site.keys.initial.surcharge, needed)
     if site.keys.gravity and not upward.all():
@@ -62,7 +64,7 @@ def _level(site: Site, deposit: Deposit) -> bool:
     """Whether the surface is level, and no two unlike zones lie side by side."""
     mesh, margin = site.mesh, 1e-6 * site.mesh.size
     spans = [(part.zone.keys, mesh.points[mesh.cells[deposit.cells[part.rows]], -1]) for part in deposit.parts]
-    return np.ptp(deposit.surface) <= margin and not any(
+    return float(np.ptp(deposit.surface)) <= margin and not any(
         one != other and min(a.max(), b.max()) - max(a.min(), b.min()) > margin
         for (one, a), (other, b) in combinations(spans, 2)
     )

@@ -1,0 +1,57 @@
+"""Writes docs/keys.md from the code's own declarations: python docs/make_keys.py"""
+
+from pathlib import Path
+from typing import Literal, get_args, get_origin
+
+from pydantic_core import PydanticUndefined
+
+from geoasia_py._case.schema import CaseKeys
+from geoasia_py._input.keys import Keys
+from geoasia_py._soils.law import Material
+from geoasia_py._soils.laws import LAWS
+
+FILES = {"Case": CaseKeys}
+SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
+HEAD = """\
+# Keys
+
+Every key, with its default and its bounds. [The case file](case-file.md) explains how they work together.
+`python docs/make_keys.py` writes this page from the code, and a test keeps the two alike.
+"""
+
+
+def parts(annotation):
+    yield annotation
+    for argument in get_args(annotation):
+        yield from parts(argument)
+
+
+def row(name, field, blocks):
+    meaning = [field.description]
+    for part in parts(field.annotation):
+        if get_origin(part) is Literal:
+            meaning.append("one of " + ", ".join(f"`{word}`" for word in get_args(part)))
+        elif isinstance(part, type) and issubclass(part, Keys):
+            found = list(LAWS.values()) if part is Material else [part]
+            blocks += [block for block in found if block not in blocks]
+            meaning.append("see " + ", ".join(f"[{block.__name__}](#{block.__name__.lower()})" for block in found))
+    rules = [*field.metadata, *(rule for part in parts(field.annotation) for rule in getattr(part, "metadata", []))]
+    bounds = [f"{sign} {getattr(rule, key):g}" for rule in rules for key, sign in SIGNS.items() if hasattr(rule, key)]
+    default = "needed" if field.is_required() else field.default
+    default = "" if default in (None, [], {}, "", PydanticUndefined) else str(default).lower()
+    return f"| `{field.alias or name}` | {default} | {', '.join(bounds)} | {'; '.join(meaning)} |"
+
+
+def page():
+    blocks, lines = list(FILES.values()), [HEAD]
+    titles = {block: title for title, block in FILES.items()}
+    for block in blocks:
+        lines += [f"## {titles.get(block, block.__name__)}\n"]
+        lines += [f"`model: {model}`\n" for model, law in LAWS.items() if law is block]
+        lines += ["| Key | Default | Bounds | Meaning |", "|---|---|---|---|"]
+        lines += [*(row(name, field, blocks) for name, field in block.model_fields.items()), ""]
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    Path(__file__).with_name("keys.md").write_text(page(), encoding="utf-8")

@@ -1,0 +1,17 @@
+import itertools
+
+import pytest
+from hypothesis import settings
+
+import geoasia_py
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Run a case into a new folder. Figures take longer than most of these runs, so only their own tests draw them."""
+    monkeypatch.setattr("geoasia_py._results.recorder.draw_history", lambda *_: None)
+    numbers = itertools.count()
+    return lambda case: geoasia_py.run(case, tmp_path / f"out_{next(numbers)}")
