@@ -3,14 +3,18 @@
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
+from pydantic import AfterValidator
 from pydantic_core import PydanticUndefined
 
 from geoasia_py._case.schema import CaseKeys
 from geoasia_py._input.keys import Keys
+from geoasia_py._lab.keys import Programme
+from geoasia_py._lab.tests import TESTS, Test
 from geoasia_py._soils.law import Material
 from geoasia_py._soils.laws import LAWS
 
-FILES = {"Case": CaseKeys}
+FILES = {"Case": CaseKeys, "Element test": Programme}
+KINDS = {Material: ("model", LAWS), Test: ("test", TESTS)}
 SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 HEAD = """\
 # Keys
@@ -32,11 +36,13 @@ def row(name, field, blocks):
         if get_origin(part) is Literal:
             meaning.append("one of " + ", ".join(f"`{word}`" for word in get_args(part)))
         elif isinstance(part, type) and issubclass(part, Keys):
-            found = list(LAWS.values()) if part is Material else [part]
+            found = list(dict.fromkeys(KINDS[part][1].values())) if part in KINDS else [part]
             blocks += [block for block in found if block not in blocks]
             meaning.append("see " + ", ".join(f"[{block.__name__}](#{block.__name__.lower()})" for block in found))
-    rules = [*field.metadata, *(rule for part in parts(field.annotation) for rule in getattr(part, "metadata", []))]
+    inner = list(parts(field.annotation))
+    rules = [*field.metadata, *inner, *(rule for part in inner for rule in getattr(part, "metadata", []))]
     bounds = [f"{sign} {getattr(rule, key):g}" for rule in rules for key, sign in SIGNS.items() if hasattr(rule, key)]
+    bounds += [rule.func.__doc__ for rule in rules if isinstance(rule, AfterValidator) and rule.func.__doc__]
     default = "needed" if field.is_required() else field.default
     default = "" if default in (None, [], {}, "", PydanticUndefined) else str(default).lower()
     return f"| `{field.alias or name}` | {default} | {', '.join(bounds)} | {'; '.join(meaning)} |"
@@ -47,7 +53,9 @@ def page():
     titles = {block: title for title, block in FILES.items()}
     for block in blocks:
         lines += [f"## {titles.get(block, block.__name__)}\n"]
-        lines += [f"`model: {model}`\n" for model, law in LAWS.items() if law is block]
+        lines += [
+            f"`{key}: {name}`\n" for key, kinds in KINDS.values() for name, kind in kinds.items() if kind is block
+        ]
         lines += ["| Key | Default | Bounds | Meaning |", "|---|---|---|---|"]
         lines += [*(row(name, field, blocks) for name, field in block.model_fields.items()), ""]
     return "\n".join(lines)

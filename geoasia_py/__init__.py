@@ -11,13 +11,26 @@ from geoasia_py._version import __version__
 
 if _TYPE_CHECKING:
     from geoasia_py._analysis import Case, load_case, run
+    from geoasia_py._lab.element import ElementResults, element_test
     from geoasia_py._results.reader import Results, read_results
 
-__all__ = ["Case", "CaseError", "Results", "RunError", "__version__", "load_case", "read_results", "run"]
+__all__ = [
+    "Case",
+    "CaseError",
+    "ElementResults",
+    "Results",
+    "RunError",
+    "__version__",
+    "element_test",
+    "load_case",
+    "read_results",
+    "run",
+]
 
 # Imported on first use, so that `--help` and reading results do not wait for the compiler to load.
 _HOMES = {
     "_analysis": ("Case", "load_case", "run"),
+    "_lab.element": ("ElementResults", "element_test"),
     "_results.reader": ("Results", "read_results"),
 }
 

@@ -17,7 +17,7 @@ from geoasia_py._results.summary import Audit
 from geoasia_py._solver.conditions import Tolerances
 from geoasia_py._solver.march import Stuck, march
 from geoasia_py._solver.system import System
-from geoasia_py._works.failure import where, why
+from geoasia_py._works.failure import why
 from geoasia_py._works.fill import place_fill
 from geoasia_py._works.initial import initial_state
 from geoasia_py._works.overburden import Deposit
@@ -74,7 +74,7 @@ class Analysis:
                     progress.show((i + reached.fraction) / len(keys.stages), f"{name}: {spoken_time(self.state.time)}")
             except Stuck as stuck:
                 when = f"at {spoken_time(self.state.time)}, {stuck.fraction:.1%} through stage '{name}'"
-                raise RunError(f"The run stops {when}, {where(self.body, stuck)}: {why(self.body, stuck)}.") from None
+                raise RunError(f"The run stops {when}, {why(self.body, stuck)}.") from None
 
 
 def run(

@@ -55,6 +55,17 @@ def run(
             raise
 
 
+@app.command()
+def element(
+    test: Annotated[Path, typer.Argument(help="The test file.")], out: Out = None, overwrite: Overwrite = False
+) -> None:
+    """Run laboratory tests on one point of soil."""
+    from geoasia_py._lab.element import run_and_write
+
+    with _reported():
+        print(run_and_write(test, out, overwrite))
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

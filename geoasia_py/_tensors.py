@@ -1,4 +1,4 @@
-"""Second-order tensors as named tuples, which compiled code keeps in registers."""
+"""Second-order tensors as named tuples, which compiled code keeps in registers, and small dense solves."""
 
 import math
 from typing import NamedTuple
@@ -167,3 +167,21 @@ def strain_increment(old_stretch: Sym, stretch: Sym, volumetric: float) -> Sym:
     middle = full(plus(stretch, 1.0, old_stretch))
     rate = symmetric(product(full(plus(stretch, -1.0, old_stretch)), cofactor(middle)))
     return shifted(deviator(scaled(2 / determinant(middle), rate)), volumetric / 3)
+
+
+@formula
+def eliminate(system: Floats, size: int, width: int) -> None:
+    """Gauss-Jordan elimination with row pivoting; the solutions replace the right-hand sides."""
+    for i in range(size):
+        best = i
+        for row in range(i + 1, size):
+            if abs(system[row, i]) > abs(system[best, i]):
+                best = row
+        inverse = 1 / system[best, i]
+        for j in range(i, width):
+            system[best, j], system[i, j] = system[i, j], system[best, j] * inverse
+        for row in range(size):
+            factor = system[row, i]
+            if row != i and factor != 0:
+                for j in range(i, width):
+                    system[row, j] -= factor * system[i, j]

@@ -116,6 +116,7 @@ def test_a_file_as_people_save_it_gives_the_same_result(run, tmp_path, data):
         ("pressure: 10", "pressure: 10, within: {x: [5, 6]}", "23: stages[1].loads[1].within: no exposed part"),
         ("at: [0, 0]", "at: [0, 1]", "25: probes.s.at: (0, 1) is outside the mesh"),
         ("OCR: 1.5", "void_ratio: 3", "16: regions.clay.void_ratio: implies an OCR of"),
+        ("OCR: 1.5", "OCR: [[-9, 1], [0, 4]]", "16: regions.clay.OCR: depths count down from the surface"),
         ("OCR: 1.5", "OCR: 0.5", "16: regions.clay.OCR: should lie between 1"),
         ("[x, y]", "[x]", "17: boundaries: nothing keeps the mesh from moving in y"),
         ("[x, y]", "[x, z]", "20: boundaries.bottom.fix: there is no z"),

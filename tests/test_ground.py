@@ -5,6 +5,8 @@ import pytest
 from helpers import CLAY, ELASTIC, FILL, ROOT, SAND, WATER, at_end, embankment, ground, load, probe, read_case
 from scipy.integrate import solve_ivp
 
+from geoasia_py import CaseError
+
 
 def specific_volume(vertical, OCR, structure, K0=0.6, zeta=0.3):
     """Equations A9.1 and A9.8 for CLAY."""
@@ -118,3 +120,23 @@ def test_the_example_settles_over_a_metre_and_keeps_its_water(run):
     assert results.history["centre"][-1] > 1
     assert results.history["centre"][-1] == pytest.approx(tighter.history["centre"][-1], rel=0.005)
     assert results.summary["water_imbalance"] < 1e-6
+
+
+def test_lifts_out_of_order_are_named(run):
+    case = embankment()
+    case["stages"][0]["place"], case["stages"][1]["place"] = ["fill_2"], ["fill_1"]
+    with pytest.raises(CaseError, match=r"stages\[1\]: 'fill_2' hangs free"):
+        run(case)
+
+
+def test_a_collapse_that_comes_to_rest_is_reported(run):
+    soil = {key: CLAY[key] for key in CLAY if key != "structure"}
+    case = ground(soil, None, 20, 20, 10, 10, initial={"surcharge": 20})
+    assert run(case | {"stages": [load(25, x=[0, 3])]}).summary["warnings"] == []
+    assert "probably failed" in run(case | {"stages": [load(55, x=[0, 3])]}).summary["warnings"][0]
+
+
+def test_settlement_does_not_creep_on_after_consolidation(run):
+    stages = [load(50, 1e6), {"name": "wait", "duration": 1e9}, {"name": "late", "duration": 1e11}]
+    results = run(ground(CLAY, stages=stages, probes={"s": probe("settlement", 0, 0)}))
+    assert results.history["s"][-1] == pytest.approx(at_end(results, "wait", "s"), rel=5e-5)

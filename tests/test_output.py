@@ -112,3 +112,8 @@ def test_the_cache_notices_a_change_in_an_imported_file(tmp_path):
         (package / "inner.py").write_text(f"value = {number}\n")
         digests.append(fingerprint("geoasia_py.outer", package.parent))
     assert digests[0] != digests[1]
+
+
+def test_a_run_that_takes_no_time_is_drawn_by_steps(tmp_path):
+    geoasia_py.run(ground(stages=[load(5)], probes={"u": probe("pore_pressure", 0, -1)}), tmp_path)
+    assert imread(tmp_path / "history.png").std() > 0

@@ -23,7 +23,9 @@ class Profile(Keys):
         if [self.top is None, self.bottom is None] != [bool(self.depths)] * 2:
             raise Mistake((), "give one number, both `top` and `bottom`, or `depths`")
         if (np.diff([depth for depth, _ in self.depths]) <= 0).any():
-            raise Mistake(("depths",), "the depths must increase")
+            raise Mistake((), "the depths must increase")
+        if self.depths and self.depths[0][0] < 0:
+            raise Mistake((), "depths count down from the surface, so none can be negative")
         return self
 
     @property
@@ -49,6 +51,7 @@ def _between(low: float, high: float) -> AfterValidator:
             raise ValueError(f"should lie between {low:g} and {high:g}")
         return profile
 
+    check.__doc__ = f"{low:g} to {high:g}"
     return AfterValidator(check)
 
 

@@ -19,11 +19,14 @@ def matrices_of(tensors: Floats) -> Floats:
     return tensors[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
 
 
+def turned(tensors: Floats, rotation: Floats) -> Floats:
+    matrices = rotation @ matrices_of(tensors) @ np.swapaxes(rotation, -1, -2)
+    return matrices[..., [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]]
+
+
 def cauchy_stress(state: Skeleton, cells: Ints) -> Floats:
     """Effective stress at the Gauss points in the fixed axes, with tension positive."""
-    rotation = state.geometry["R"][cells].reshape(len(cells), -1, 3, 3)
-    stress = rotation @ matrices_of(effective_stress(state.points[cells])) @ np.swapaxes(rotation, -1, -2)
-    return stress[..., [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]]
+    return turned(effective_stress(state.points[cells]), state.geometry["R"][cells].reshape(len(cells), -1, 3, 3))
 
 
 def _mean(state: Skeleton, cells: Ints, values: Floats) -> Floats:
@@ -48,6 +51,13 @@ def _shear_strain(_: Body, state: Skeleton, cells: Ints) -> Floats:
     """sqrt(2/3 e:e), where e is the deviator of the logarithmic strain since the cell was placed."""
     strain = np.log(np.linalg.eigvalsh(matrices_of(_mean(state, cells, state.geometry["U"][cells]))))
     return np.sqrt(2 * strain.var(axis=1))
+
+
+def distortion(body: Body, state: Skeleton) -> Floats:
+    """Roughly, each cell's shear strain beyond that of one-dimensional compression by its change of volume."""
+    U, swell = state.geometry["U"].mean(axis=1), state.volume / np.maximum(body.cells["volume"].sum(axis=1), 1e-300)
+    squares = (U * U) @ np.array([1.0, 1, 1, 2, 2, 2]) / swell ** (2 / 3)
+    return np.sqrt(np.maximum(squares / 3 - 1, 0)) - 2 / 3 * abs(np.log(swell))
 
 
 CELL_FIELDS = {

@@ -14,7 +14,7 @@ from geoasia_py._compiled import formula, kernel
 from geoasia_py._constants import WATER_WEIGHT, Flags, Floats, Ints
 from geoasia_py._fem.cells import Vector
 from geoasia_py._mesh.mesh import Mesh
-from geoasia_py._tensors import Mat, cofactor, determinant, times
+from geoasia_py._tensors import Mat, cofactor, determinant, eliminate, times
 
 
 class Stencil(NamedTuple):
@@ -125,24 +125,6 @@ def corner_conductance(faces: Floats, sides: Ints, out: Floats) -> None:
         row = times(cofactor(ways), normal[3], normal[4], normal[5])
         for j in range(3):
             out[i, j] = row[j] / determinant(ways)
-
-
-@formula
-def eliminate(system: Floats, size: int, width: int) -> None:
-    """Gauss-Jordan elimination with row pivoting; the solutions replace the right-hand sides."""
-    for i in range(size):
-        best = i
-        for row in range(i + 1, size):
-            if abs(system[row, i]) > abs(system[best, i]):
-                best = row
-        inverse = 1 / system[best, i]
-        for j in range(i, width):
-            system[best, j], system[i, j] = system[i, j], system[best, j] * inverse
-        for row in range(size):
-            factor = system[row, i]
-            if row != i and factor != 0:
-                for j in range(i, width):
-                    system[row, j] -= factor * system[i, j]
 
 
 @formula

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
@@ -27,18 +28,39 @@ class Document:
     """Scalars stay text until a key says what they are, so `no` and `010` can be names, and no tag builds anything."""
 
     def __init__(self, source: Source) -> None:
-        if isinstance(source, Mapping):
-            self.name, self.stem, self.folder, self.text = "<mapping>", "case", Path.cwd(), _as_yaml(source)
-        else:
-            path = Path(source)
-            self.name, self.stem, self.folder, self.text = str(path), path.stem, path.parent, read_text(path, MAX_BYTES)
-        self._lines: dict[KeyPath, int] = {(): 1}
+        self._lines: dict[KeyPath, int] = {(): 0}
         self._values = 0
-        root = self._compose()
+        if isinstance(source, Mapping):
+            self.name, self.stem, self.folder = "<mapping>", "case", Path.cwd()
+            with self.blame():
+                self.data = self._copied(source, ())
+            return
+        path = Path(source)
+        self.name, self.stem, self.folder, self.text = str(path), path.stem, path.parent, read_text(path, MAX_BYTES)
+        root, self._lines[()] = self._compose(), 1
         if not isinstance(root, MappingNode):
             raise CaseError(f"{self.name}:1: expected keys and values, such as 'stages: ...'")
         with self.blame():
             self.data = self._plain(root, ())
+
+    @cached_property
+    def text(self) -> str:
+        """The file as it was read, or a mapping written out."""
+        return as_yaml(self.data)
+
+    def _count(self, path: KeyPath) -> None:
+        self._values += 1
+        if self._values > MAX_VALUES or len(path) > MAX_DEPTH:
+            raise Mistake(path[:3], f"past the limit of {MAX_VALUES:,} values or {MAX_DEPTH} levels, aliases included")
+
+    def _copied(self, value: Any, path: KeyPath) -> Any:
+        self._count(path)
+        value = value.tolist() if hasattr(value, "tolist") else value
+        if isinstance(value, Mapping):
+            return {str(key): self._copied(item, (*path, str(key))) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [self._copied(item, (*path, i)) for i, item in enumerate(value)]
+        return value if isinstance(value, int | float | None) else str(value)
 
     def _compose(self) -> Any:
         yaml = YAML(typ="safe", pure=True)
@@ -56,15 +78,13 @@ class Document:
             since = f" (in what begins on line {start.line + 1})" if start and start.line + 1 != line else ""
             raise CaseError(f"{self.name}:{line}: not valid YAML: {cause}{since}") from None
 
-    def _plain(self, node: Any, path: KeyPath, depth: int = 0) -> Any:
-        self._values += 1
-        if self._values > MAX_VALUES or depth > MAX_DEPTH:
-            raise Mistake(path[:3], f"past the limit of {MAX_VALUES:,} values or {MAX_DEPTH} levels, aliases included")
+    def _plain(self, node: Any, path: KeyPath) -> Any:
+        self._count(path)
         self._lines.setdefault(path, node.start_mark.line + 1)
         if isinstance(node, ScalarNode):
             return None if str(node.tag).endswith(":null") else node.value
         if not isinstance(node, MappingNode):
-            return [self._plain(item, (*path, i), depth + 1) for i, item in enumerate(node.value)]
+            return [self._plain(item, (*path, i)) for i, item in enumerate(node.value)]
         mapping: dict[str, Any] = {}
         for key, value in node.value:
             if not isinstance(key, ScalarNode):
@@ -72,7 +92,7 @@ class Document:
             self._lines[(*path, key.value.casefold())] = key.start_mark.line + 1
             if key.value in mapping:
                 raise Mistake((*path, key.value), "this key is repeated")
-            mapping[key.value] = self._plain(value, (*path, key.value.casefold()), depth + 1)
+            mapping[key.value] = self._plain(value, (*path, key.value.casefold()))
         merged = mapping.pop("<<", [])
         for inherited in merged if isinstance(merged, list) else [merged]:
             if not isinstance(inherited, dict):
@@ -84,11 +104,11 @@ class Document:
         try:
             return model.model_validate(self.data)
         except ValidationError as error:
-            raise self.error(_mistakes(error)) from None
+            raise self.error(mistakes_in(error)) from None
 
     def error(self, mistakes: Iterable[Mistake]) -> CaseError:
         placed = sorted(dict.fromkeys(self._place(mistake) for mistake in mistakes), key=lambda found: found[0])
-        return CaseError("\n".join(f"{self.name}:{line}: {text}" for line, text in placed[:30]))
+        return CaseError("\n".join(f"{self.name}{f':{line}' if line else ''}: {text}" for line, text in placed[:30]))
 
     def _place(self, mistake: Mistake) -> tuple[int, str]:
         path = tuple(part.casefold() if isinstance(part, str) else part for part in mistake.key)
@@ -106,22 +126,13 @@ class Document:
             raise self.error([mistake]) from None
 
 
-def _as_yaml(mapping: Mapping[str, Any]) -> str:
-    def plain(value: Any) -> Any:
-        if isinstance(value, Mapping):
-            return {str(key): plain(item) for key, item in value.items()}
-        if hasattr(value, "tolist"):
-            return value.tolist()
-        if isinstance(value, list | tuple):
-            return [plain(item) for item in value]
-        return value if isinstance(value, int | float | None) else str(value)
-
+def as_yaml(data: Any) -> str:
     stream = io.StringIO()
-    YAML().dump(plain(mapping), stream)
+    YAML().dump(data, stream)
     return stream.getvalue()
 
 
-def _mistakes(error: ValidationError) -> Iterator[Mistake]:
+def mistakes_in(error: ValidationError) -> Iterator[Mistake]:
     for found in error.errors():
         key, context, kind = tuple(found["loc"]), found.get("ctx", {}), found["type"]
         inner = context.get("error")

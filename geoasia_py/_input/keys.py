@@ -1,7 +1,7 @@
 """The base of every block of keys in an input file."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, ClassVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -25,6 +25,10 @@ class Keys(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, coerce_numbers_to_str=True)
     shorthand: ClassVar[str | None] = None
     """The key that a lone value stands for."""
+
+    def exactly_one(self, *keys: str) -> None:
+        if len(self.model_fields_set & set(keys)) != 1:
+            raise Mistake((), f"needs exactly one of {', '.join(keys)}")
 
     @model_validator(mode="before")
     @classmethod
@@ -60,3 +64,29 @@ def look_up(name: str, known: Iterable[str], what: str, key: KeyPath) -> str:
     if name not in names and len(alike) != 1:
         raise Mistake(key, f"there is no {what} '{name}'; {nearest(name, names)}")
     return name if name in names else alike[0]
+
+
+def one_of(key: str, kinds: Mapping[str, type[Keys]]) -> BeforeValidator:
+    """Validate a block as the kind that its `key` names."""
+
+    def validate(given: Any) -> Keys:
+        if not isinstance(given, dict):
+            raise Mistake((), "needs keys and values")
+        kind = next((plain(str(value)).casefold() for name, value in given.items() if name.casefold() == key), None)
+        if kind is None:
+            raise Mistake((key,), f"this key is needed; the choices are {', '.join(kinds)}")
+        if kind not in kinds:
+            raise Mistake((key,), f"'{kind}' is not known; {nearest(kind, kinds)}")
+        return kinds[kind].model_validate(given)
+
+    return BeforeValidator(validate)
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`base` with `changes` laid over it, block by block."""
+    result, spelling = dict(base), {name.casefold(): name for name in base}
+    for given, value in changes.items():
+        name = spelling.get(given.casefold(), given)
+        both = isinstance(value, dict) and isinstance(result.get(name), dict)
+        result[name] = merged(result[name], value) if both else value
+    return result

@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 
 from geoasia_py._compiled import formula
 from geoasia_py._constants import Floats, Record, Records
-from geoasia_py._errors import Mistake
+from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._input.keys import Keys
 from geoasia_py._input.units import Density, Number, Speed
 from geoasia_py._tensors import Sym, deviator, plus, put, scaled, shifted, sym, trace
@@ -83,6 +83,7 @@ class Material(Keys):
     """Which of OCR, structure and anisotropy mean something to the law."""
 
     model: str = Field(description="the soil law")
+    preset: str | None = Field(None, description="`typical_clay` or `typical_sand`; other keys override its values")
     grain_density: Density = Field(2.65, ge=1, le=10, description="density of the grains, t/m³")
     permeability: Permeability | None = Field(None, description="m/s, or a block; needed unless `free_draining`")
     free_draining: bool = Field(False, description="holds no excess pressure, and drains what it touches")
@@ -96,6 +97,14 @@ class Material(Keys):
 
     @abstractmethod
     def shear_modulus(self, points: Records) -> Floats: ...
+
+    def refuse_foreign_state(self, given: set[str], key: KeyPath) -> None:
+        for name in {"OCR", "structure", "anisotropy"} & given - set(self.state_keys):
+            raise Mistake((*key, name), f"means nothing to the model {self.model}")
+
+    def derived(self, points: Records) -> dict[str, Floats]:
+        """Further columns for an element test's table."""
+        return {}
 
 
 def fresh_points(stress: Floats, v: Floats | float) -> Records:
@@ -124,6 +133,22 @@ def about_vertical(vertical: Floats, lateral: Floats, up: int) -> Floats:
     tensor[..., :3] = np.asarray(lateral)[..., None]
     tensor[..., up] = vertical
     return tensor
+
+
+def leaning(zeta: Floats, up: int) -> Floats:
+    """The beta of an anisotropy that leans towards compression along the axis `up`."""
+    return about_vertical(-2 * zeta / 3, zeta / 3, up)
+
+
+def refuse_impossible(points: Records, key: KeyPath, where: Callable[[int], str]) -> None:
+    """Refuse a starting state that no soil can have. `where` gives words for the place of a point."""
+    if points["R"][worst := int(points["R"].argmax())] > 1.001:
+        cause = f"implies an OCR of {1 / points['R'][worst]:.3g}{where(worst)}"
+        raise Mistake((*key, "void_ratio"), f"{cause}; soil so loose needs more `structure`")
+    if points["v"][worst := int(points["v"].argmin())] <= 1.01:
+        raise Mistake(
+            key, f"implies a void ratio of {points['v'][worst] - 1:.3g}{where(worst)}; check N, lambda and OCR"
+        )
 
 
 @formula

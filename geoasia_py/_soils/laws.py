@@ -7,28 +7,17 @@ from pydantic import BeforeValidator
 
 from geoasia_py._compiled import OPTIONS, kernel
 from geoasia_py._constants import Floats, Ints, Records
-from geoasia_py._errors import Mistake
-from geoasia_py._input.keys import nearest
+from geoasia_py._input.keys import one_of
 from geoasia_py._soils.elastic import Elastic
 from geoasia_py._soils.law import NO_VOIDS, SOUND, Material, Point, load, store
+from geoasia_py._soils.presets import from_preset
 from geoasia_py._soils.sys_cam_clay import SysCamClay
 from geoasia_py._tensors import Sym, sym
 
 LAWS: dict[str, type[Material]] = {"sys_cam_clay": SysCamClay, "elastic": Elastic}
 
 
-def _of_its_model(given: Any) -> Material:
-    if not isinstance(given, dict):
-        raise Mistake((), "needs keys and values")
-    model = next((str(value).casefold() for key, value in given.items() if key.casefold() == "model"), None)
-    if model is None:
-        raise Mistake(("model",), f"this key is needed; the choices are {', '.join(LAWS)}")
-    if model not in LAWS:
-        raise Mistake(("model",), f"'{model}' is not known; {nearest(model, LAWS)}")
-    return LAWS[model].model_validate(given)
-
-
-AnyMaterial = Annotated[Material, BeforeValidator(_of_its_model)]
+AnyMaterial = Annotated[Material, one_of("model", LAWS), BeforeValidator(from_preset)]
 
 
 # A kernel that took a law's function as an argument could not be cached, so the type of the constants selects it.

@@ -10,7 +10,7 @@ from geoasia_py._errors import Mistake
 from geoasia_py._input.keys import Keys
 from geoasia_py._input.units import Number, Stress
 from geoasia_py._soils.law import Material, Start, fresh_points, intensity, mean_pressure
-from geoasia_py._soils.sys_rates import REFERENCE_PRESSURE, SysConstants, tangent, update
+from geoasia_py._soils.sys_rates import REFERENCE_PRESSURE, SysConstants, hardening_limits, tangent, update
 
 
 class Overconsolidation(Keys):
@@ -75,3 +75,12 @@ class SysCamClay(Material):
     def shear_modulus(self, points: Records) -> Floats:
         p = np.maximum(mean_pressure(points["stress"]), self.stress_floor)
         return self.constants().shear_ratio * points["v"] * p / self.kappa
+
+    def derived(self, points: Records) -> dict[str, Floats]:
+        """Ms has no real value where the soil softens at every stress ratio."""
+        squares = np.empty(len(points))
+        hardening_limits(self.constants(), points, squares)
+        return {
+            "Ms": np.sqrt(np.where(squares >= 0, squares, np.nan)),
+            "Ma": np.hypot(self.M, intensity(points["beta"])),
+        }

@@ -7,9 +7,9 @@ stress, and p cannot turn negative. R is not integrated: the state equation give
 import math
 from typing import NamedTuple
 
-from geoasia_py._compiled import formula
-from geoasia_py._constants import Floats
-from geoasia_py._soils.law import RUNAWAY, SNAP_BACK, SOUND, Point, fill_hooke, hooke
+from geoasia_py._compiled import formula, kernel
+from geoasia_py._constants import Floats, Records
+from geoasia_py._soils.law import RUNAWAY, SNAP_BACK, SOUND, Point, fill_hooke, hooke, load
 from geoasia_py._tensors import Sym, deviator, inner, plus, scaled, shifted, trace
 
 REFERENCE_PRESSURE = 98.1
@@ -192,3 +192,13 @@ def tangent(soil: SysConstants, point: Point, strain: Sym, dt: float, out: Float
     for i in range(6):
         for j in range(6):
             out[i, j] -= weight * normal[i] * normal[j]
+
+
+@kernel
+def hardening_limits(soil: SysConstants, points: Records, out: Floats) -> None:
+    """Ms^2 at each point."""
+    for i in range(len(points)):
+        y, v = variables(load(points[i])), points[i].v
+        now = flow(soil, y, v)
+        slope = v / (soil.lambda_ - soil.kappa)
+        out[i] = 1.5 * inner(y.eta, y.eta) + now.hardening / (slope * (soil.M**2 + now.eta_star**2))

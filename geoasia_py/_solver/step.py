@@ -133,12 +133,15 @@ class Step:
     def error(self, residual: Floats, sizes: Sizes) -> float:
         """The largest imbalance over what is allowed. Force and water each have their own scale."""
         tolerances, system = self.course.tolerances, self.system
-        force = self.force_imbalance(residual) / (tolerances.force * sizes.stress + self.course.stress_noise)
+        # Once little moves, errors that are small beside the whole would be all that there is, and would ratchet.
+        moving = rms(self.new.displacement - self.old.skeleton.displacement) / max(sizes.displacement, 1e-300)
+        care = min(max(1e3 * moving, 0.01), 1.0)
+        force = self.force_imbalance(residual) / (care * tolerances.force * sizes.stress + self.course.stress_noise)
         if not len(system.wet):
             return force
         water, volume = residual[system.motions :], self.old_volume[system.wet]
         noise = ROUNDING * (volume + self.dt * abs(self.driving).max() * self.flow.data.max())
-        local = (abs(water) / (tolerances.water * sizes.strain * volume + noise)).max()
+        local = (abs(water) / (care * tolerances.water * sizes.strain * volume + noise)).max()
         whole = max(sizes.expelled, 1e-2 * sizes.strain * volume.sum())
         return max(force, float(local), abs(water.sum()) / (tolerances.water * whole / 20 + noise.sum()))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from geoasia_py._fem.body import Body
+from geoasia_py._fem.body import Body, Skeleton
 from geoasia_py._fem.cells import INVERTED
 from geoasia_py._fem.fields import CELL_FIELDS
 from geoasia_py._mesh.mesh import spoken_place
@@ -13,20 +13,20 @@ FAILING = "the ground is failing: no balance of forces exists beyond this point,
 DISTORTED = "the ground is failing: a cell is so distorted that it would turn inside out"
 
 
-def _cell(stuck: Stuck) -> int:
+def culprit(stuck: Stuck) -> int:
     """The cell at fault, or else the one that was shearing fastest."""
     return stuck.fault.cell if stuck.fault else int(intensity(stuck.state.skeleton.strain).max(axis=1).argmax())
 
 
-def where(body: Body, stuck: Stuck) -> str:
-    mesh, cell = body.mesh, _cell(stuck)
-    place = spoken_place(body.positions(stuck.state.skeleton)[mesh.cells[cell]].mean(axis=0))
+def where(body: Body, state: Skeleton, cell: int) -> str:
+    mesh = body.mesh
+    place = spoken_place(body.positions(state)[mesh.cells[cell]].mean(axis=0))
     return f"near {place} in '{list(mesh.regions)[mesh.region_numbers[cell]]}'"
 
 
 def why(body: Body, stuck: Stuck) -> str:
-    code, cell = stuck.fault.code if stuck.fault else RUNAWAY, _cell(stuck)
+    code, cell = stuck.fault.code if stuck.fault else RUNAWAY, culprit(stuck)
     cause = FAILING if code == RUNAWAY else DISTORTED if code == INVERTED else FAULTS[code]
     names = ("p", "q", "void_ratio", *body.materials[body.material_of[cell]].state_keys, "shear_strain")
     state = (f"{name} = {CELL_FIELDS[name].of(body, stuck.state.skeleton, np.array([cell]))[0]:.3g}" for name in names)
-    return f"{cause}. The soil there has {', '.join(state)}"
+    return f"{where(body, stuck.state.skeleton, cell)}: {cause}. The soil there has {', '.join(state)}"

@@ -15,7 +15,7 @@ from geoasia_py._solver.conditions import Conditions, Ramp, State, Tolerances
 from geoasia_py._solver.march import Stuck, march
 from geoasia_py._solver.newton import Effort
 from geoasia_py._solver.system import System, nodal_forces
-from geoasia_py._works.failure import where
+from geoasia_py._works.failure import culprit, where
 from geoasia_py._works.overburden import Deposit
 from geoasia_py._works.schedule import Schedule
 from geoasia_py._works.site import Site
@@ -23,7 +23,7 @@ from geoasia_py._works.site import Site
 PASSES = 3
 
 
-def initial_state(site: Site, body: Body, schedule: Schedule, settle: bool = True) -> State:
+def initial_state(site: Site, body: Body, schedule: Schedule) -> State:
     """Also leaves in the schedule the pressures and the correction that this state needs."""
     present = site.present(-1)
     deposit = Deposit(site, body, site.mesh.points, present, site.keys.initial.surcharge)
@@ -31,7 +31,7 @@ def initial_state(site: Site, body: Body, schedule: Schedule, settle: bool = Tru
     body.place(skeleton, deposit.cells, deposit.at_rest())
     _press_free_faces(site, schedule, skeleton)
     conditions = schedule.at_rest()
-    if site.keys.gravity and not _level(site, deposit) and settle:
+    if site.keys.gravity and not _level(site, deposit):
         skeleton = _settled(body, deposit, skeleton, conditions)
     force = nodal_forces(body, conditions, skeleton, 0.0)
     free = conditions.equation >= 0
@@ -83,8 +83,8 @@ def _settled(body: Body, deposit: Deposit, skeleton: Skeleton, conditions: Condi
         except Stuck as stuck:
             if attempt:
                 break
-            cause = f"the ground cannot stand under its own weight: it fails {where(body, stuck)}"
-            raise Mistake(("regions",), cause) from None
+            place = where(body, stuck.state.skeleton, culprit(stuck))
+            raise Mistake(("regions",), f"the ground cannot stand under its own weight: it fails {place}") from None
         skeleton = body.empty()
         stress = cauchy_stress(state.skeleton, deposit.cells)
         body.place(skeleton, deposit.cells, deposit.checked(deposit.under(stress)))

@@ -1,16 +1,16 @@
 """Soil at rest under the column above it: the state of the original ground, and of fill as it is placed."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from geoasia_py._case.ground import Profile
 from geoasia_py._constants import Flags, Floats, Records
-from geoasia_py._errors import Mistake
 from geoasia_py._fem.body import Body
 from geoasia_py._fem.cells import gradients
 from geoasia_py._mesh.mesh import spoken_place
-from geoasia_py._soils.law import POINT, Start, about_vertical
+from geoasia_py._soils.law import POINT, Start, about_vertical, leaning, refuse_impossible
 from geoasia_py._works.columns import follow
 from geoasia_py._works.site import Site, Zone
 
@@ -45,8 +45,7 @@ class Deposit:
         def value(profile: Profile | None, default: float) -> Floats:
             return profile.at(depth, share) if profile else np.full(depth.shape, default)
 
-        zeta = value(keys.anisotropy, 0)
-        beta = about_vertical(-2 * zeta / 3, zeta / 3, mesh.dimension - 1)
+        beta = leaning(value(keys.anisotropy, 0), mesh.dimension - 1)
         void_ratio = value(keys.void_ratio, 0) if keys.void_ratio else None
         wanted = Start(np.empty(0), beta, value(keys.OCR, 1), value(keys.structure, 1), void_ratio)
         return Part(zone, rows, value(keys.K0, 1), wanted)
@@ -76,12 +75,11 @@ class Deposit:
 
     def checked(self, points: Records) -> Records:
         for part in self.parts:
-            own, places, key = points[part.rows].ravel(), self.places[part.rows], ("regions", part.zone.name)
-            places = places.reshape(len(own), -1)
-            if own["R"][worst := own["R"].argmax()] > 1.001:
-                cause = f"implies an OCR of {1 / own['R'][worst]:.3g} at {spoken_place(places[worst])}"
-                raise Mistake((*key, "void_ratio"), f"{cause}; soil so loose needs more `structure`")
-            if own["v"][worst := own["v"].argmin()] <= 1.01:
-                cause = f"implies a void ratio of {own['v'][worst] - 1:.3g} at {spoken_place(places[worst])}"
-                raise Mistake(key, f"{cause}; check N, lambda and OCR")
+            places = self.places[part.rows].reshape(-1, self.places.shape[-1])
+            where = partial(_spoken, places)
+            refuse_impossible(points[part.rows].ravel(), ("regions", part.zone.name), where)
         return points
+
+
+def _spoken(places: Floats, point: int) -> str:
+    return f" at {spoken_place(places[point])}"

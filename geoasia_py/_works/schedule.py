@@ -35,6 +35,7 @@ class Schedule:
         )
 
     def stages(self) -> Iterator[Conditions]:
+        self.at_rest()
         for i, stage in enumerate(self.site.keys.stages):
             key, heads = ("stages", i), self._heads()
             self._enter(i)
@@ -132,8 +133,8 @@ class Schedule:
         """`pressure` and `heads` are those before the stage. A face that opens starts from the water table."""
         held = np.any([np.zeros(moved.shape, bool), *self.holds().values()], axis=0)
         equation = number_equations(self.mesh, self.present, held)
-        if self.stage >= 0 and (cause := drift(self.mesh, self.present, equation)):
-            raise Mistake(key if self.stage else ("boundaries",), f"{cause}; `fix` a boundary")
+        if cause := drift(self.mesh, self.present, equation):
+            raise Mistake(key, cause)
         loaded = np.flatnonzero(
             (pressure.any(axis=1) | self.pressure.any(axis=1)) & np.repeat(self.present, self.mesh.sides)
         )

@@ -43,8 +43,8 @@ class Site:
         if not self.present(-1).any():
             raise Mistake(("stages",), "every region is placed by a stage, so there is no ground to start from")
         bank = keys.mesh.embankment
-        if bank and 0 < (self.arrival[self.mesh.regions[bank.name]] < 0).mean() < 1:
-            self.notices.append(f"some lifts of '{bank.name}' are placed by no stage, so they stand from the start")
+        if bank and (self.arrival[self.mesh.regions[bank.name]] < 0).any():
+            self.notices.append(f"what no stage places of '{bank.name}' stands there from the start")
         self.table = self._lowest_surface() if keys.water.table is None else keys.water.table
 
     def present(self, stage: int) -> Flags:
@@ -82,8 +82,7 @@ class Site:
             material = keys.materials[soil]
             if material.permeability is None and not material.free_draining:
                 raise Mistake(("materials", soil, "permeability"), "this key is needed, unless it is `free_draining`")
-            for key in {"OCR", "structure", "anisotropy"} & region.model_fields_set - set(material.state_keys):
-                raise Mistake(("regions", name, key), f"means nothing to the model {material.model}")
+            material.refuse_foreign_state(region.model_fields_set, ("regions", name))
             yield Zone(name, region, material, np.flatnonzero(owner == i))
 
     def _lowest_surface(self) -> float:

@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from geoasia_py._constants import Flags, Ints
-from geoasia_py._mesh.mesh import Mesh, spoken_place
+from geoasia_py._mesh.mesh import Mesh
 
 
 def number_equations(mesh: Mesh, present: Flags, held: Flags) -> Ints:
@@ -30,7 +30,10 @@ def drift(mesh: Mesh, present: Flags, equation: Ints) -> str | None:
         resisted = np.array(modes)[:, equation[nodes] < 0]
         sliding = [axis for axis, row in zip("xyz", resisted[: mesh.dimension], strict=False) if not row.any()]
         if sliding or np.linalg.eigvalsh(resisted @ resisted.T)[0] < 1e-12:
-            place = spoken_place(mesh.centres[piece == number][0])
-            what = "the mesh" if len(pieces) == 1 else f"the separate piece of the mesh at {place}"
-            return f"nothing keeps {what} from {f'moving in {sliding[0]}' if sliding else 'turning'}"
+            if len(pieces) > 1:
+                region = list(mesh.regions)[mesh.region_numbers[piece == number][0]]
+                return f"'{region}' hangs free of the rest: `place` what it stands on first, or `fix` it"
+            return (
+                f"nothing keeps the mesh from {f'moving in {sliding[0]}' if sliding else 'turning'}; `fix` a boundary"
+            )
     return None

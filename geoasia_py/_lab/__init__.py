@@ -1,0 +1,1 @@
+"""The soil laboratory: tests on one point."""

@@ -1,0 +1,127 @@
+"""Runs a programme of element tests."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from geoasia_py._constants import Records
+from geoasia_py._errors import Mistake
+from geoasia_py._input.document import Document, Source
+from geoasia_py._input.keys import look_up
+from geoasia_py._lab.figure import draw_tests
+from geoasia_py._lab.keys import Programme, SpecimenKeys
+from geoasia_py._lab.specimen import Ended, Specimen
+from geoasia_py._lab.tests import Test
+from geoasia_py._progress import watching
+from geoasia_py._results.folder import prepare_folder
+from geoasia_py._results.table import Table
+from geoasia_py._soils.law import Material
+
+LONE = "specimen"
+
+
+@dataclass(frozen=True)
+class ElementResults:
+    """The results of `element_test`."""
+
+    specimens: dict[str, dict[str, np.ndarray]]
+    """The columns of each specimen. A lone one is called `specimen`."""
+    remarks: dict[str, list[str]]
+    """For each specimen: stops that were reached, and why it ended early if it did."""
+
+    @property
+    def history(self) -> dict[str, np.ndarray]:
+        """The columns of history.csv: every specimen's rows in turn."""
+        parts = list(self.specimens.values())
+        if list(self.specimens) == [LONE]:
+            return parts[0]
+        counts, names = [len(part["p"]) for part in parts], dict.fromkeys(name for part in parts for name in part)
+        columns = {name: np.concatenate([part.get(name, np.nan * part["p"]) for part in parts]) for name in names}
+        return {"specimen": np.repeat(list(self.specimens), counts), **columns}
+
+
+def stage_names(stages: list[Test]) -> list[str]:
+    return [stage.name or f"{stage.test} {i + 1}" for i, stage in enumerate(stages)]
+
+
+def run_stages(specimen: Specimen, stages: list[Test]) -> dict[str, Records]:
+    """Returns the state at the end of each stage that was reached, in the axes of the laboratory."""
+    ends = {}
+    for name, stage in zip(stage_names(stages), stages, strict=True):
+        specimen.begin(name, stage.axial)
+        try:
+            stage.run(specimen)
+        except Ended as ending:
+            specimen.note(f"the test ends: {ending}")
+            break
+        ends[name] = specimen.unstrained()
+    return ends
+
+
+def _run(document: Document) -> tuple[Programme, dict[str, Specimen]]:
+    programme, done = document.validate(Programme), dict[str, Specimen]()
+    lone = SpecimenKeys.model_construct(name=LONE, material=programme.material, initial=programme.initial)
+    ends: dict[str, tuple[Material, dict[str, Records]]] = {}
+    with document.blame():
+        for i, keys in enumerate(programme.specimens or [lone]):
+            key = ("specimens", i) if programme.specimens else ()
+            if keys.after:
+                material, states = ends[look_up(keys.after.specimen, ends, "earlier specimen", (*key, "after"))]
+                if not states:
+                    raise Mistake((*key, "after"), f"'{keys.after.specimen}' did not get through its first stage")
+                point = states[look_up(keys.after.stage or list(states)[-1], states, "finished stage", (*key, "after"))]
+            else:
+                assert keys.material is not None and keys.initial is not None
+                material, point = keys.material, keys.initial.point(keys.material, (*key, "initial"))
+            done[keys.name] = Specimen(material, point, programme.rows)
+            ends[keys.name] = material, run_stages(done[keys.name], keys.stages or programme.stages)
+    return programme, done
+
+
+def _results(specimens: dict[str, Specimen]) -> ElementResults:
+    histories = {name: specimen.history() for name, specimen in specimens.items()}
+    return ElementResults(histories, {name: specimen.remarks for name, specimen in specimens.items()})
+
+
+def _write(folder: Path, programme: Programme, specimens: dict[str, Specimen], results: ElementResults) -> None:
+    history = results.history
+    table = Table(folder / "history.csv", list(history), [*specimens, *np.unique(history["stage"])])
+    table.extend(zip(*(column.tolist() for column in history.values()), strict=True))
+    table.close()
+    shown = [keys.name for keys in programme.specimens if keys.shown] or list(specimens)
+    histories, materials = (
+        {name: results.specimens[name] for name in shown},
+        [specimens[name].material for name in shown],
+    )
+    draw_tests(folder / "history.png", programme.title, histories, materials)
+
+
+def element_test(source: Source, out: str | PathLike[str] | None = None, *, overwrite: bool = False) -> ElementResults:
+    """Run laboratory tests from a file, or from a mapping with the same keys. Files are written only if `out` is given.
+
+    Raises CaseError for a mistake. A specimen that fails is a result: see `remarks`.
+    """
+    document = Document(source)
+    programme, specimens = _run(document)
+    results = _results(specimens)
+    if out is not None:
+        _write(prepare_folder(document, out, overwrite), programme, specimens, results)
+    return results
+
+
+def run_and_write(path: Path, out: Path | None, overwrite: bool) -> str:
+    """For the command line. Returns the summary."""
+    document = Document(path)
+    with watching(True):
+        programme, specimens = _run(document)
+        folder, results = prepare_folder(document, out, overwrite), _results(specimens)
+        _write(folder, programme, specimens, results)
+    lines = []
+    for name, history in results.specimens.items():
+        p, q, e = history["p"], history["q"], history["void_ratio"]
+        ending = f"ends at p = {p[-1]:.4g} kPa, q = {round(q[-1], 3) + 0:.4g} kPa, e = {e[-1]:.3f}"
+        lines += [f"{name}: {ending}; the peak of q is {q[abs(q).argmax()]:.4g} kPa"]
+        lines += [f"  {remark[0].upper()}{remark[1:]}." for remark in results.remarks[name]]
+    return "\n".join([*lines, f"Results are in {folder}: see history.png."])

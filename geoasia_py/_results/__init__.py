@@ -1,0 +1,1 @@
+"""Probes, fields, and the files that hold them."""

@@ -1,0 +1,36 @@
+"""The fields of one moment, on the cells that are there."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from geoasia_py._constants import Flags, Floats, Ints
+from geoasia_py._fem.body import Body, Skeleton
+from geoasia_py._fem.fields import CELL_FIELDS
+
+
+class Frame(NamedTuple):
+    points: Floats  # present positions, always with three coordinates
+    cells: Ints
+    cell_numbers: Ints  # their places in the whole mesh
+    point_fields: dict[str, Floats]
+    cell_fields: dict[str, np.ndarray]
+
+    @property
+    def cell_type(self) -> str:
+        return "quad" if self.cells.shape[1] == 4 else "hexahedron"
+
+
+def take_frame(body: Body, state: Skeleton, present: Flags, arrival: Ints) -> Frame:
+    """Each lift has its own copy of the nodes that it stands on, since its displacement counts from its placing."""
+    mesh, cells = body.mesh, np.flatnonzero(present)
+    copies = (arrival[cells, None] + 1) * len(mesh.points) + mesh.cells[cells]
+    labels, first, connectivity = np.unique(copies, return_index=True, return_inverse=True)
+    nodes, pad = labels % len(mesh.points), ((0, 0), (0, 3 - mesh.dimension))
+    moved = state.displacement[nodes] - body.cells["placed"][cells].reshape(-1, mesh.dimension)[first]
+    at_points = {"displacement": np.pad(moved, pad), "settlement": 0 - moved[:, -1]}
+    at_cells: dict[str, np.ndarray] = {name: field.of(body, state, cells) for name, field in CELL_FIELDS.items()}
+    at_cells["region"] = mesh.region_numbers[cells].astype(np.int32)
+    return Frame(
+        np.pad(body.positions(state)[nodes], pad), connectivity.reshape(copies.shape), cells, at_points, at_cells
+    )

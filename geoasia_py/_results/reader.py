@@ -1,0 +1,85 @@
+"""Reads results.h5."""
+
+import json
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import h5py
+import numpy as np
+
+from geoasia_py._errors import CaseError
+
+if TYPE_CHECKING:
+    import pyvista
+
+FORMAT_VERSION = 1
+
+
+class Results:
+    """The results of a run, finished or not. Get one from `run` or `read_results`."""
+
+    folder: Path
+    """Where the files are."""
+    status: str
+    """`finished`, `stopped`, or `running` (also after a run was killed)."""
+    title: str
+    case_text: str
+    """The case file as it was run."""
+    history: dict[str, np.ndarray]
+    """The columns of history.csv: `time`, `stage` and each probe."""
+    times: np.ndarray
+    """The time of each frame of fields, s."""
+    summary: dict[str, Any]
+    """Counts, imbalances and the fill placed; empty while running."""
+
+    def __init__(self, path: Path) -> None:
+        self.folder, self._path = path.parent, path
+        with self._open() as file:
+            if file.attrs["format_version"] > FORMAT_VERSION:
+                raise CaseError(f"{path}: was written by version {file.attrs['program_version']}; upgrade to read it")
+            self.status, self.title = file.attrs["status"], file.attrs["title"]
+            self.case_text, history = file["case"].asstr()[()], file["history"]
+            names, quantities, units = (history[f"probe_{key}"].asstr()[:] for key in ("names", "quantities", "units"))
+            stages = history["stage_names"].asstr()[:].astype(str)[history["stage"][:]]
+            self.history = {"time": history["time"][:], "stage": stages}
+            self.history |= dict(zip(names, history["values"][:].T, strict=True))
+            self._probes = dict(zip(names, zip(quantities, units, strict=True), strict=True))
+            self._frames = sorted(file["frames"], key=int)
+            self.times = np.array([file["frames"][name].attrs["time"] for name in self._frames])
+            self.summary = json.loads(file["summary"][()]) if "summary" in file else {}
+
+    def _open(self) -> h5py.File:
+        return h5py.File(self._path, "r", locking=False)
+
+    def field(self, name: str, frame: int = -1) -> np.ndarray:
+        """One field of a frame, at its points or at its cells."""
+        with self._open() as file:
+            group = file["frames"][self._frames[frame]]
+            fields = {**group["point_fields"], **group["cell_fields"]}
+            if name not in fields:
+                raise KeyError(f"there is no field '{name}'; the fields are {', '.join(fields)}")
+            return fields[name][:]
+
+    def mesh(self, frame: int = -1) -> "pyvista.UnstructuredGrid":
+        """A frame as a PyVista mesh in its deformed shape, with every field."""
+        import pyvista
+
+        with self._open() as file:
+            group = file["frames"][self._frames[frame]]
+            kind = pyvista.CellType.QUAD if group["cells"].shape[1] == 4 else pyvista.CellType.HEXAHEDRON
+            grid = pyvista.UnstructuredGrid({kind: group["cells"][:]}, group["points"][:])
+            grid.point_data.update({name: values[:] for name, values in group["point_fields"].items()})
+            grid.cell_data.update({name: values[:] for name, values in group["cell_fields"].items()})
+        return grid
+
+
+def read_results(path: str | PathLike[str]) -> Results:
+    """Open a results folder, or its results.h5."""
+    file = Path(path) / "results.h5" if Path(path).is_dir() else Path(path)
+    if not file.is_file():
+        raise CaseError(f"{file}: there is no such file")
+    try:
+        return Results(file)
+    except (OSError, KeyError):
+        raise CaseError(f"{file}: is damaged, or does not hold results of geoasia_py") from None

@@ -1,0 +1,53 @@
+"""Writes every output as the run goes."""
+
+from pathlib import Path
+from typing import Any
+
+from geoasia_py._fem.body import Body
+from geoasia_py._results.frames import take_frame
+from geoasia_py._results.history_figure import draw_history
+from geoasia_py._results.paraview import Collection
+from geoasia_py._results.probes import Column
+from geoasia_py._results.reader import Results, read_results
+from geoasia_py._results.store import Store
+from geoasia_py._results.table import Table
+from geoasia_py._solver.conditions import State
+from geoasia_py._works.site import Site
+
+STEPS_A_FRAME = 5
+FRAMES_A_FIXED_STAGE = 50
+
+
+class Recorder:
+    def __init__(self, folder: Path, text: str, site: Site, body: Body, columns: list[Column]) -> None:
+        self.folder, self.site, self.body, self.columns = folder, site, body, columns
+        self.store, self.collection = Store(folder / "results.h5", text, site, columns), Collection(folder)
+        header = ["time", "stage", *(column.name for column in columns)]
+        self.table = Table(folder / "history.csv", header, (stage.name for stage in site.keys.stages))
+        self.unframed = 0
+
+    def add(self, state: State, stage: int, ends: bool) -> None:
+        """The initial state is stage -1, and is listed under the first stage's name."""
+        keys, values = self.site.keys.stages[max(stage, 0)], [column.read(state) for column in self.columns]
+        self.table.add([state.time, keys.name, *values])
+        self.store.add_row(state.time, max(stage, 0), values)
+        self.last, self.unframed = (state, stage), self.unframed + 1
+        every = self.site.keys.output.every or max(STEPS_A_FRAME, (keys.steps or 0) // FRAMES_A_FIXED_STAGE)
+        if ends or self.unframed >= every:
+            self._add_frame()
+
+    def _add_frame(self) -> None:
+        (state, stage), self.unframed = self.last, 0
+        frame = take_frame(self.body, state.skeleton, self.site.present(stage), self.site.arrival)
+        self.store.add_frame(state.time, max(stage, 0), frame)
+        self.collection.add(state.time, frame)
+
+    def close(self, status: str, summary: dict[str, Any]) -> Results:
+        if self.unframed:
+            self._add_frame()
+        self.table.close()
+        self.store.close(status, summary)
+        results = read_results(self.folder)
+        if self.columns:
+            draw_history(results, self.folder / "history.png")
+        return results

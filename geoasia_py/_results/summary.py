@@ -1,0 +1,99 @@
+"""A run's own checks, and the few lines that report them."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from geoasia_py._fem.body import Body
+from geoasia_py._fem.fields import distortion
+from geoasia_py._input.units import spoken_time
+from geoasia_py._results.reader import Results
+from geoasia_py._soils.law import mean_pressure
+from geoasia_py._solver.conditions import Conditions, State
+from geoasia_py._solver.march import Reached
+from geoasia_py._solver.newton import Effort
+from geoasia_py._works.failure import where
+from geoasia_py._works.fill import Placed
+
+COLLAPSE = 0.25
+
+
+class Audit:
+    """Water is checked apart from the solver's residual: the cells' loss of volume against the discharge."""
+
+    def __init__(self, body: Body) -> None:
+        self.body, self.effort = body, Effort()
+        self.fill: list[Placed] = []
+        self.force = self.water = self.smoothed = self.volume = 0.0
+        self.warnings: list[str] = []
+        self.imposed = False
+
+    def add(self, reached: Reached, conditions: Conditions) -> None:
+        state, wet = reached.state, conditions.wet
+        placed = self.body.cells["volume"].sum(axis=1)[wet]
+        lost = float((placed - state.skeleton.volume[wet]).sum())
+        self.force, self.water = max(self.force, reached.imbalance), max(self.water, abs(lost - state.discharged))
+        self.smoothed = max(self.smoothed, float((abs(state.smoothed[wet]) / placed).max(initial=0)))
+        self.volume = float(placed.sum())
+        self.imposed |= bool(conditions.moved.any())
+        if not (self.warnings or self.imposed):
+            self._watch_shear(state)
+
+    def _watch_shear(self, state: State) -> None:
+        """Ground that has collapsed can find a new balance in a new shape, so reaching the end proves nothing."""
+        shear = distortion(self.body, state.skeleton)
+        if shear.max() > COLLAPSE:
+            place = where(self.body, state.skeleton, int(shear.argmax()))
+            self.warnings.append(
+                f"the soil {place} had sheared by {COLLAPSE:.0%} at {spoken_time(state.time)}: the ground has probably"
+                " failed there, and what follows depends on the mesh"
+            )
+
+    def summary(self, state: State, present: np.ndarray, notices: list[str], message: str) -> dict[str, Any]:
+        sizes = state.sizes
+        on_floor = sum(
+            int((mean_pressure(state.skeleton.points["stress"][cells]) <= 1.001 * floor).sum())
+            for soil, cells in self.body.by_material(present)
+            if (floor := getattr(soil, "stress_floor", 0))
+        )
+        scale = max(sizes.expelled, 1e-2 * sizes.strain * self.volume, 1e-7 * self.volume, 1e-300)
+        return asdict(self.effort) | {
+            "force_imbalance": self.force,
+            "stress_change": sizes.stress,
+            "water_expelled": state.discharged,
+            "water_imbalance": self.water / scale,
+            "checkerboard_volume": self.smoothed,
+            "points_on_floor": on_floor,
+            "fill": [placed._asdict() for placed in self.fill],
+            "notices": notices,
+            "warnings": self.warnings,
+            "volume_unit": "m³/m",
+            "message": message,
+        }
+
+
+def spoken_summary(results: Results) -> str:
+    summary, history = results.summary, results.history
+    lines = [
+        f"{results.status.capitalize()} at {spoken_time(history['time'][-1])}, after {summary['steps']} steps"
+        f" ({summary['cuts']} cut) and {summary['iterations']} iterations."
+    ]
+    for fill in summary["fill"]:
+        used = f"{fill['thickness']:.2f} m thick (design {fill['design_thickness']:.2f} m)"
+        lines.append(f"  Fill of '{fill['stage']}': {used}, volume {fill['volume']:.4g} {summary['volume_unit']}")
+    for name, (quantity, unit) in results._probes.items():
+        values = history[name][np.isfinite(history[name])]
+        if len(values):
+            peak = values[abs(values).argmax()]
+            lines.append(f"  {name}: {quantity} {values[-1]:.4g} {unit}".rstrip() + f" (largest {peak:.4g})")
+    lines += [
+        f"  Worst imbalance of force: {summary['force_imbalance']:.1e} kPa at a node,"
+        f" where stresses changed by {summary['stress_change']:.3g} kPa",
+        f"  Worst imbalance of water: {summary['water_imbalance']:.1e} of the volume expelled"
+        f" ({summary['water_expelled']:.4g} {summary['volume_unit']})",
+    ]
+    if summary["points_on_floor"]:
+        lines.append(f"  {summary['points_on_floor']} Gauss points end on the stress floor")
+    lines += [f"Warning: {warning}." for warning in summary["warnings"]]
+    return "\n".join([*lines, f"Results are in {results.folder}: open results.pvd in ParaView."])
