@@ -14,8 +14,9 @@ from geoasia_py._results.probes import columns
 from geoasia_py._results.reader import Results
 from geoasia_py._results.recorder import Recorder
 from geoasia_py._results.summary import Audit
-from geoasia_py._solver.conditions import Tolerances
-from geoasia_py._solver.march import Stuck, march
+from geoasia_py._solver.conditions import Conditions, Tolerances
+from geoasia_py._solver.march import march
+from geoasia_py._solver.relax import Stuck
 from geoasia_py._solver.system import System
 from geoasia_py._works.failure import why
 from geoasia_py._works.fill import place_fill
@@ -33,7 +34,7 @@ class Case:
         with document.blame():
             self._site = site = Site(document.validate(CaseKeys), document.folder)
             body = site.body()
-            schedule = Schedule(site, body.free_draining)
+            schedule = Schedule(site)
             columns(site, body, schedule)
             for stage, _ in enumerate(schedule.stages()):
                 if site.keys.stages[stage].place:
@@ -52,29 +53,43 @@ def load_case(source: Source) -> Case:
 class Analysis:
     def __init__(self, site: Site) -> None:
         self.site, self.body = site, site.body()
-        self.schedule, self.audit = Schedule(site, self.body.free_draining), Audit(self.body)
+        self.schedule, self.audit = Schedule(site), Audit(site, self.body)
         self.state = initial_state(site, self.body, self.schedule)
+        self.systems: list[System] = []
 
     def run(self, recorder: Recorder, progress: Progress) -> None:
-        keys, system = self.site.keys, None
+        keys = self.site.keys
         tolerances = Tolerances.following(keys.solver.tolerance)
         recorder.add(self.state, -1, ends=True)
-        for i, conditions in enumerate(self.schedule.stages()):
-            name = keys.stages[i].name
+        for i, whole in enumerate(self.schedule.stages()):
+            name, pile = keys.stages[i].name, self.schedule.pile
             if keys.stages[i].place:
                 self.state, placed = place_fill(self.site, self.body, self.state, i)
                 self.audit.fill.append(placed)
-            if system is None or not system.serves(conditions):
-                system = System(self.body, conditions, self.state.skeleton)
-            try:
-                for reached in march(system, conditions, self.state, tolerances, self.audit.effort):
-                    self.state = reached.state
-                    self.audit.add(reached, conditions)
-                    recorder.add(self.state, i, ends=reached.fraction == 1)
-                    progress.show((i + reached.fraction) / len(keys.stages), f"{name}: {spoken_time(self.state.time)}")
-            except Stuck as stuck:
-                when = f"at {spoken_time(self.state.time)}, {stuck.fraction:.1%} through stage '{name}'"
-                raise RunError(f"The run stops {when}, {why(self.body, stuck)}.") from None
+            phases = pile.phases(whole, self.body, lambda: self.state.skeleton) if pile else [(whole, True)]
+            count = len(pile) if pile else 1
+            for j, (conditions, framed) in enumerate(phases):
+                try:
+                    for reached in march(
+                        self._system(conditions), conditions, self.state, tolerances, self.audit.effort
+                    ):
+                        self.state, share = reached.state, (j + reached.fraction) / count
+                        self.audit.add(reached, conditions)
+                        recorder.add(self.state, i, ends=framed and reached.fraction == 1)
+                        progress.show((i + share) / len(keys.stages), f"{name}: {spoken_time(self.state.time)}")
+                except Stuck as stuck:
+                    when = (
+                        f"at {spoken_time(self.state.time)}, {(j + stuck.fraction) / count:.1%} through stage '{name}'"
+                    )
+                    raise RunError(f"The run stops {when}, {why(self.body, stuck)}.") from None
+
+    def _system(self, conditions: Conditions) -> System:
+        """A sand pile goes to and fro between two arrangements, so two are kept."""
+        system = next((system for system in self.systems if system.serves(conditions)), None)
+        if system is None:
+            self.systems = self.systems[-1:] if self.schedule.pile else []
+            self.systems.append(system := System(self.body, conditions, self.state.skeleton))
+        return system
 
 
 def run(
@@ -102,6 +117,6 @@ def run(
             error.folder, message = folder, str(error)
             raise
         finally:
-            summary = analysis.audit.summary(analysis.state, analysis.schedule.present, notices, message)
+            summary = analysis.audit.summary(analysis.state, analysis.schedule.outline.present, notices, message)
             results = recorder.close(status, summary)
     return results

@@ -18,7 +18,7 @@ from geoasia_py._solver.system import System
 def moved(analysis, old, gradient):
     body, new = analysis.body, old.copy()
     new.displacement = body.mesh.points @ (gradient - np.eye(len(gradient))).T
-    assert not body.respond(body.shares(analysis.schedule.present), old, new, 1.0, 1e-9).any()
+    assert not body.respond(body.shares(analysis.schedule.outline.present), old, new, 1.0, 1e-9).any()
     return new
 
 

@@ -18,7 +18,7 @@ def strip(path=None):
 @pytest.mark.parametrize("name", ["22_text", "22_binary", "41_text", "41_binary", "41_all"])
 def test_a_gmsh_file_gives_the_result_of_the_same_built_mesh(run, name):
     path = MESHES / f"block_{name}.msh"
-    assert set(load_case(strip(path))._site.mesh.regions) == {"soil", "全体"}
+    assert set(load_case(strip(path))._site.mesh.regions) == {"soil", "全体", "all"}
     assert run(strip(path)).history["s"][-1] == pytest.approx(run(strip()).history["s"][-1], rel=1e-6)
 
 

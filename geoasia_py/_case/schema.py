@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from geoasia_py._case.constraints import Constraint
 from geoasia_py._case.ground import Initial, Region, Water
 from geoasia_py._case.stages import MAX_STEPS, Boundary, Stage
 from geoasia_py._errors import Mistake
@@ -15,6 +16,7 @@ from geoasia_py._soils.laws import AnyMaterial
 Quantity = Literal[
     "settlement", "displacement_x", "displacement_y", "displacement_z", "pore_pressure", "excess_pore_pressure",
     "p", "q", "void_ratio", "ocr", "structure", "anisotropy", "shear_strain", "reaction_x", "reaction_y", "reaction_z",
+    "constraint_force",
 ]  # fmt: skip
 
 
@@ -22,10 +24,11 @@ class Probe(Keys):
     quantity: Annotated[Quantity, Lower] = Field(description="what it reads")
     at: list[Length] | None = Field(None, description="where the material point that it follows starts")
     boundary: Name | None = Field(None, description="the support, for a reaction")
+    constraint: Name | None = Field(None, description="the constraint, for its force")
 
     @model_validator(mode="after")
     def _placed(self) -> Self:
-        needed = "boundary" if self.quantity.startswith("reaction") else "at"
+        needed = {"reaction": "boundary", "constraint": "constraint"}.get(self.quantity.split("_")[0], "at")
         if getattr(self, needed) is None:
             raise Mistake((needed,), f"this key is needed for {self.quantity}")
         for other in self.model_fields_set - {"quantity", needed}:
@@ -45,7 +48,9 @@ class Output(Keys):
 
 class CaseKeys(Keys):
     title: str = Field("", description="shown on figures")
-    geometry: Annotated[Literal["plane_strain"], Lower] = Field("plane_strain", description="the kind of analysis")
+    geometry: Annotated[Literal["plane_strain", "axisymmetric", "3d"], Lower] = Field(
+        "plane_strain", description="the kind of analysis"
+    )
     gravity: bool = Field(True, description="false for a specimen: no weight, and no hydrostatic pressure")
     water: Water = Field(default_factory=Water, description="the ground water")
     mesh: MeshKeys = Field(description="layers to be meshed, or a file")
@@ -53,6 +58,7 @@ class CaseKeys(Keys):
     regions: dict[Name, Region] = Field(description="material and initial state; a smaller region overrides a larger")
     initial: Initial = Field(default_factory=Initial, description="what the ground carries at the start")
     boundaries: dict[Name, Boundary] = Field({}, description="conditions by boundary; free and sealed unless said")
+    constraints: list[Constraint] = Field([], description="links between nodes, from the start")
     stages: list[Stage] = Field(min_length=1, max_length=10_000, description="what happens, in order")
     probes: dict[Name, Probe] = Field({}, description="columns of `history.csv`, by name")
     solver: Solver = Field(default_factory=Solver, description="accuracy")
@@ -60,7 +66,7 @@ class CaseKeys(Keys):
 
     @property
     def dimension(self) -> int:
-        return 2
+        return 3 if self.geometry == "3d" else 2
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

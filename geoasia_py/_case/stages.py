@@ -2,63 +2,56 @@
 
 from typing import Annotated, Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
-from geoasia_py._constants import Flags, Floats
+from geoasia_py._case.constraints import Axis, Constraint
 from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._input.keys import Keys, Lower, Name, OneOrMore
-from geoasia_py._input.units import Count, Length, Stress, Time
+from geoasia_py._input.units import Count, Force, Length, Stress, Time
+from geoasia_py._mesh.keys import Within, axis_number
 
 MAX_STEPS = 1_000_000
-Axis = Annotated[Literal["x", "y", "z"], Lower]
+Axes = Annotated[list[Axis], OneOrMore]
 Names = Annotated[list[Name], OneOrMore]
 
 
-def axis_number(axis: str, dimension: int, key: KeyPath) -> int:
-    if axis == "z" and dimension == 2:
-        raise Mistake(key, "there is no z in two dimensions, where y points up")
-    return "xyz".index(axis)
-
-
 class Boundary(Keys):
-    fix: Annotated[list[Axis], OneOrMore] = Field([], description="directions in which it cannot move")
+    fix: Axes = Field([], description="directions in which it cannot move")
+    rigid: Axes = Field([], description="directions in which all its nodes move as one, like a plate")
+    periodic: Name | None = Field(None, description="the boundary with whose nodes its own move")
     drained: bool = Field(False, description="open to water that is hydrostatic from the table")
     head: Length | None = Field(None, description="open to water with this total head, as a height in m")
 
 
-class Within(Keys):
-    x: tuple[Length, Length] | None = Field(None, description="from and to, in initial coordinates")
-    y: tuple[Length, Length] | None = Field(None, description="likewise")
-    z: tuple[Length, Length] | None = Field(None, description="likewise")
-
-    def holds(self, places: Floats, margin: float, key: KeyPath) -> Flags:
-        inside = np.ones(places.shape[:-1], bool)
-        for axis, limits in self:
-            if limits is not None:
-                along = places[..., axis_number(axis, places.shape[-1], (*key, axis))]
-                inside &= (along >= min(limits) - margin) & (along <= max(limits) + margin)
-        return inside
-
-    def meets(self, nodes: Floats, margin: float) -> Flags:
-        """Whether the box round each face's nodes[face, node, axis] reaches these limits."""
-        meets = np.ones(len(nodes), bool)
-        for along, limits in zip(np.moveaxis(nodes, -1, 0), (self.x, self.y, self.z), strict=False):
-            if limits is not None:
-                meets &= (along.max(axis=1) >= min(limits) - margin) & (along.min(axis=1) <= max(limits) + margin)
-        return meets
+class Directed(Keys):
+    def parts(self, dimension: int, key: KeyPath) -> list[tuple[int, float]]:
+        if not self.model_fields_set:
+            raise Mistake(key, "needs a direction, such as {y: -0.1}")
+        return [(axis_number(axis, dimension, (*key, axis)), size) for axis, size in self if size is not None]
 
 
-class Load(Keys):
-    boundary: Name = Field(description="where it presses")
-    pressure: Stress = Field(description="added pressure, kPa, normal to the surface as it moves")
-    within: Within = Field(default_factory=Within, description="limits it to part of the boundary")
-
-
-class Movement(Keys):
+class Movement(Directed):
     x: Length | None = Field(None, description="m")
     y: Length | None = Field(None, description="m")
     z: Length | None = Field(None, description="m")
+
+
+class Push(Directed):
+    x: Force | None = Field(None, description="kN along the axis; per metre run in plane strain")
+    y: Force | None = Field(None, description="likewise")
+    z: Force | None = Field(None, description="likewise")
+
+
+class Load(Keys):
+    boundary: Name = Field(description="where it acts")
+    pressure: Stress | None = Field(None, description="added pressure, kPa, normal to the surface as it moves")
+    force: Push | None = Field(None, description="or a force added to a `rigid` boundary")
+    within: Within = Field(default_factory=Within, description="limits a pressure to part of the boundary")
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        self.exactly_one("pressure", "force")
+        return self
 
 
 class Displace(Keys):
@@ -67,9 +60,26 @@ class Displace(Keys):
     within: Within = Field(default_factory=Within, description="limits it to some of the boundary's nodes")
 
 
+class SandPile(Keys):
+    depth: Length = Field(gt=0, description="of its toe, m")
+    casing_radius: Length = Field(0.2, gt=0, description="m; the mesh starts here")
+    radius: Length = Field(0.35, gt=0, description="of the finished pile, m")
+    increments: Count = Field(5, ge=1, le=100, description="pushes at each level")
+    push: Time = Field(10, ge=0, description="the time of one push, s")
+    release: Time = Field(5, ge=0, description="the time of the release after it, s")
+    lift: Length = Field(1, ge=0.01, description="height between levels, m")
+    boundary: Name = Field("left", description="the wall")
+
+    @model_validator(mode="after")
+    def _widens(self) -> Self:
+        if self.radius <= self.casing_radius:
+            raise Mistake(("radius",), f"must be more than the casing's, {self.casing_radius:g}")
+        return self
+
+
 class Stage(Keys):
     name: Name = Field(description="its name in the results")
-    duration: Time = Field(ge=0, description="s; 0 is undrained")
+    duration: Time | None = Field(None, ge=0, description="s; 0 is undrained. Needed unless the work sets its own")
     steps: Count | None = Field(None, ge=1, le=MAX_STEPS, description="equal steps; left out, the program chooses")
     place: Names = Field([], description="regions added as fill")
     fill_to: Annotated[Literal["thickness", "level"], Lower] = Field(
@@ -78,11 +88,17 @@ class Stage(Keys):
     loads: Annotated[list[Load], OneOrMore] = Field([], description="pressures added")
     displace: Annotated[list[Displace], OneOrMore] = Field([], description="displacements added")
     boundaries: dict[Name, Boundary] = Field({}, description="replaces the named boundaries' conditions")
+    constraints: Annotated[list[Constraint], OneOrMore] = Field([], description="links that act from now on")
+    sand_pile: SandPile | None = Field(None, description="makes a sand compaction pile")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if "fill_to" in self.model_fields_set and not self.place:
             raise Mistake(("fill_to",), "goes with `place`")
-        if 0 < self.duration < 1e-9:
+        for key in self.model_fields_set - {"name", "sand_pile"} if self.sand_pile else ():
+            raise Mistake((key,), "does not go with `sand_pile`, which takes a stage of its own")
+        if self.duration is None and not self.sand_pile:
+            raise Mistake(("duration",), "this key is needed")
+        if 0 < (self.duration or 0) < 1e-9:
             raise Mistake(("duration",), "should be 0 or at least 1e-9 s")
         return self

@@ -54,7 +54,6 @@ class Body:
         self.cells = np.zeros(len(mesh.cells), cell_type(mesh.dimension))
         self.cells["nodes"], self.cells["height"] = mesh.cells, mesh.points[mesh.cells, -1]
         self.cells["grain_density"] = np.array([soil.grain_density for soil in materials])[material_of]
-        self.free_draining = np.array([soil.free_draining for soil in materials])[material_of]
         dofs = mesh.cells[..., None] * mesh.dimension + np.arange(mesh.dimension)
         self.dofs = dofs.reshape(len(mesh.cells), -1)
 
@@ -111,6 +110,24 @@ class Body:
 
         side_by_side(work, shares)
         return out
+
+    def elastic_matrices(self, shares: list[Share], state: Skeleton) -> Floats:
+        """K of each cell as it would unload, without the effect of the pore pressure."""
+        still = replace(state, strain=np.zeros_like(state.strain), excess=np.zeros_like(state.excess))
+        return np.ascontiguousarray(self.matrices(shares, still, 0.0)[:, :-1, :-1])
+
+    def times(self, matrices: Floats, nodal: Floats) -> Floats:
+        """The cells' matrices, applied to nodal values."""
+        return np.einsum("cij,cj->ci", matrices, nodal.ravel()[self.dofs])
+
+    def water_forces(self, state: Skeleton) -> Floats:
+        """The part of the nodal forces that is due to the excess pore pressure."""
+        cells, dry = (
+            np.flatnonzero(state.excess),
+            replace(state, excess=np.zeros_like(state.excess), force=state.force.copy()),
+        )
+        cell_forces(self.cells, cells, *self._present(dry), dry.force)
+        return self.at_nodes(state.force - dry.force)
 
     def at_nodes(self, per_cell: Floats) -> Floats:
         """Add up values[cell, node, axis] at the nodes."""

@@ -103,6 +103,11 @@ def _whole(value: object) -> int:
     return round(number)
 
 
+def _force(value: object) -> float:
+    """kN, or kN per metre run."""
+    return quantity(value, "kN/m" if "/" in str(value) else "kN")
+
+
 def _measured_in(base: str) -> BeforeValidator:
     return BeforeValidator(lambda value: quantity(value, base))
 
@@ -112,6 +117,7 @@ Number = Annotated[float, _measured_in("")]
 Length = Annotated[float, _measured_in("m")]
 Time = Annotated[float, _measured_in("s")]
 Stress = Annotated[float, _measured_in("kPa")]
+Force = Annotated[float, BeforeValidator(_force)]
 Speed = Annotated[float, _measured_in("m/s")]
 Density = Annotated[float, _measured_in("t/m**3")]
 

@@ -1,13 +1,41 @@
 """The `mesh` block of a case file."""
 
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
 
-from geoasia_py._errors import Mistake
+from geoasia_py._constants import Flags, Floats
+from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._input.keys import Keys, Name
 from geoasia_py._input.units import Count, Length, Number
 from geoasia_py._mesh.mesh import MAX_CELLS
+
+Limits = Annotated[tuple[Length, Length], BeforeValidator(lambda x: x if isinstance(x, list | tuple) else (x, x))]
+
+
+def axis_number(axis: str, dimension: int, key: KeyPath) -> int:
+    if axis == "z" and dimension == 2:
+        raise Mistake(key, "there is no z in two dimensions, where y points up")
+    return "xyz".index(axis)
+
+
+class Within(Keys):
+    x: Limits | None = Field(None, description="from and to, or one value, in initial coordinates")
+    y: Limits | None = Field(None, description="likewise")
+    z: Limits | None = Field(None, description="likewise")
+
+    def holds(self, places: Floats, margin: float, key: KeyPath) -> Flags:
+        return self.meets(places[..., None, :], margin, key)
+
+    def meets(self, nodes: Floats, margin: float, key: KeyPath) -> Flags:
+        """Whether the box round each set of nodes[..., node, axis] reaches these limits."""
+        meets = np.ones(nodes.shape[:-2], bool)
+        for axis, limits in self:
+            if limits is not None:
+                along = nodes[..., axis_number(axis, nodes.shape[-1], (*key, axis))]
+                meets &= (along.max(axis=-1) >= min(limits) - margin) & (along.min(axis=-1) <= max(limits) + margin)
+        return meets
 
 
 class Divided(Keys):
@@ -25,28 +53,45 @@ class Layer(Divided):
     thickness: Length = Field(gt=0, description="m")
 
 
-class Embankment(Keys):
-    name: Name = Field("fill", description="the region of the whole; lifts are `name_1`, `name_2` and so on")
-    toe: Length = Field(description="x of the toe, m; the nearest mesh line moves there")
+class Side(Keys):
+    toe: Length = Field(description="where its foot is, m; the nearest mesh line moves there")
     slope: Number = Field(ge=0, description="horizontal run per unit of height")
+
+
+class Berm(Side):
+    name: Name = Field(description="the name of its region")
+    height: Length = Field(gt=0, description="m; no higher than what it leans on")
+
+
+class Embankment(Side):
+    name: Name = Field("fill", description="the region of the whole; lifts are `name_1`, `name_2` and so on")
     height: Length = Field(gt=0, description="m")
     lifts: Count = Field(1, ge=1, le=1000, description="number of equal lifts")
     cells: Count | None = Field(None, ge=1, le=1000, description="rows in each lift; left out, cells are near square")
+    end: Side | None = Field(None, description="in 3d, a slope along y at which it ends")
 
 
 class MeshKeys(Keys):
-    file: str | None = Field(None, description="a mesh file, instead of the keys below")
+    file: str | None = Field(None, description="a .msh, .inp or .vtu file, instead of `x`, `y`, `layers` and the like")
+    unit: str = Field("m", description="the unit of the file's coordinates")
+    region_array: str | None = Field(None, description="the cell array of a .vtu file that numbers its regions")
     x: list[Span] = Field([], description="spans from left to right")
+    y: list[Span] = Field([], description="in 3d, spans from front to back")
     top: Length = Field(0, description="height of the first layer's top, m")
     layers: list[Layer] = Field([], description="layers from the top down")
     embankment: Embankment | None = Field(None, description="half an embankment, with its centre on the left side")
+    regions: dict[Name, Within] = Field({}, description="further regions: the cells whose centres are in a box")
+    boundaries: dict[Name, Within] = Field({}, description="further boundaries: the faces that lie in a box")
 
     @model_validator(mode="after")
     def _file_or_layers(self) -> Self:
-        for key in ("x", "top", "layers", "embankment"):
-            if self.file is not None and key in self.model_fields_set:
+        if self.file is not None:
+            for key in {"x", "y", "top", "layers", "embankment"} & self.model_fields_set:
                 raise Mistake((key,), "belongs to the built-in mesher, and cannot go with `file`")
+            return self
+        for key in {"unit", "region_array"} & self.model_fields_set:
+            raise Mistake((key,), "goes with `file`")
         for key in ("x", "layers"):
-            if self.file is None and not getattr(self, key):
+            if not getattr(self, key):
                 raise Mistake((key,), "this key is needed, unless the mesh comes from a `file`")
         return self

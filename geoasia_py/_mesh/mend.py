@@ -4,13 +4,12 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from geoasia_py._constants import Floats, Ints
-from geoasia_py._mesh.mesh import MAX_CELLS, Mesh, label_rows, spoken_place
-from geoasia_py._mesh.raw import BadMesh, Block, RawMesh
+from geoasia_py._mesh.mesh import MAX_CELLS, Mesh, connected, label_rows, spoken_place
+from geoasia_py._mesh.raw import PYRAMID, QUADRILATERAL, TRIANGLE, BadMesh, Block, RawMesh
 from geoasia_py._mesh.shapes import jacobians, shape_of, slopes_at
+from geoasia_py._mesh.split import split
 
 MIRROR = {2: [0, 3, 2, 1], 3: [0, 3, 2, 1, 4, 7, 6, 5]}
 
@@ -28,21 +27,61 @@ def mend(raw: RawMesh, dimension: int) -> Mesh:
         raw.notices.append("mid-side nodes are left out: cells have corner nodes only")
         raw.blocks = [block._replace(nodes=block.nodes[:, : block.kind.corners]) for block in raw.blocks]
     _weld(raw, dimension)
-    for block in raw.blocks:
-        if block.kind.dimension == dimension and block.kind.corners != 2**dimension:
-            raise BadMesh(f"it has {block.kind.name} cells; recombine them into quadrilaterals")
+    raw.blocks = [part for block in raw.blocks for part in _uncollapsed(block) if len(part.nodes)]
+    odd = {
+        block.kind for block in raw.blocks if block.kind.dimension == dimension and block.kind.corners != 2**dimension
+    }
+    if PYRAMID in odd:
+        raise BadMesh("it has pyramids, which cannot be split into eight-node cells")
+    if odd:
+        if sum(block.nodes.size for block in raw.blocks if block.kind.dimension == dimension) > 4 * MAX_CELLS:
+            raise BadMesh(f"once split, its cells would be more than the limit of {MAX_CELLS:,}")
+        raw = split(raw)
+        raw.notices.append(
+            f"it has {' and '.join(sorted(kind.name for kind in odd))} cells, so each cell is split at its corners"
+        )
     cells, regions = _cells([block for block in raw.blocks if block.kind.dimension == dimension], raw.notices)
     used = np.unique(cells)
-    if len(used) < len(raw.points):
+    if len(used) < len(raw.points) and not odd:
         raw.notices.append(f"{len(raw.points) - len(used)} nodes that no cell uses are left out")
     number = np.full(len(raw.points), -1)
     number[used] = np.arange(len(used))
     points = _flattened(raw.points[used], raw.notices) if dimension == 2 else raw.points[used]
-    mesh = Mesh(points, _oriented(points, number[cells], raw.notices), regions, {})
+    mesh = Mesh(points, _oriented(points, number[cells], [] if odd else raw.notices), regions, {})
     if np.bincount(label_rows(np.sort(mesh.face_nodes, axis=1))).max() > 2:
         raise BadMesh("its cells overlap: more than two share a face")
     edges = [block._replace(nodes=number[block.nodes]) for block in raw.blocks if block.kind.dimension == dimension - 1]
-    return replace(mesh, boundaries=_boundaries(mesh, edges), notices=tuple(raw.notices))
+    _refuse_cracks(mesh)
+    on_sets = {name: np.isin(mesh.face_nodes, number[nodes]).all(axis=1) for name, nodes in raw.node_sets.items()}
+    boundaries = {name: np.flatnonzero(flags) for name, flags in on_sets.items() if flags.any()} | _boundaries(
+        mesh, edges
+    )
+    return replace(mesh, boundaries=boundaries, notices=tuple(raw.notices))
+
+
+def _uncollapsed(block: Block) -> list[Block]:
+    """Some programs write a triangle as a quadrilateral with a node repeated."""
+    if block.kind != QUADRILATERAL:
+        return [block]
+    fresh = block.nodes != np.roll(block.nodes, 1, axis=1)
+    three = fresh.sum(axis=1) == 3
+    triangles = block.nodes[three][fresh[three]].reshape(-1, 3)
+    return [block._replace(nodes=block.nodes[~three]), Block(TRIANGLE, triangles, block.groups)]
+
+
+def _refuse_cracks(mesh: Mesh) -> None:
+    """Just outside an outer face there must be no cell."""
+    from scipy.spatial import KDTree
+
+    outer, every = np.flatnonzero(mesh.opposite < 0), np.arange(len(mesh.opposite))
+    centres, normals = mesh.points[mesh.face_nodes].mean(axis=1), mesh.normals(every)
+    depth = ((centres - np.repeat(mesh.centres, mesh.sides, axis=0)) * normals).sum(axis=1)
+    beyond = centres[outer] + 0.01 * depth[outer, None] * normals[outer]
+    near = KDTree(mesh.centres).query(beyond, k=range(1, min(12, len(mesh.cells)) + 1))[1]
+    faces = near[..., None] * mesh.sides + np.arange(mesh.sides)
+    inside = (((beyond[:, None, None] - centres[faces]) * normals[faces]).sum(axis=-1) <= 0).all(axis=-1).any(axis=1)
+    if inside.any():
+        raise BadMesh(f"its cells overlap, or touch without sharing nodes, near {spoken_place(beyond[inside][0])}")
 
 
 def _weld(raw: RawMesh, dimension: int) -> None:
@@ -55,8 +94,8 @@ def _weld(raw: RawMesh, dimension: int) -> None:
         raise BadMesh("most of its nodes lie at one place")
     pairs = used[tree.query_pairs(reach, output_type="ndarray")]
     if len(pairs):
-        links = coo_array((np.ones(len(pairs)), pairs.T), shape=(len(raw.points),) * 2)
-        _, first, group = np.unique(connected_components(links)[1], return_index=True, return_inverse=True)
+        _, first, group = np.unique(connected(len(raw.points), *pairs.T), return_index=True, return_inverse=True)
+        raw.node_sets = {name: group[nodes] for name, nodes in raw.node_sets.items()}
         raw.notices.append(f"{len(raw.points) - len(first)} nodes are joined to others at the same place")
         raw.points, raw.blocks = raw.points[first], [block._replace(nodes=group[block.nodes]) for block in raw.blocks]
 

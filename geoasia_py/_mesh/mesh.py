@@ -20,6 +20,7 @@ class Mesh:
     regions: dict[str, Ints]
     boundaries: dict[str, Ints]
     notices: tuple[str, ...] = ()
+    picked: tuple[str, ...] = ()  # regions chosen by coordinates
 
     @property
     def dimension(self) -> int:
@@ -56,12 +57,24 @@ class Mesh:
         return opposite
 
     @cached_property
+    def precedence(self) -> list[str]:
+        """Regions in the order in which they override each other: large, then small, then picked."""
+        own = sorted(
+            (name for name in reversed(self.regions) if name not in self.picked),
+            key=lambda name: -len(self.regions[name]),
+        )
+        return [*own, *self.picked]
+
+    @cached_property
     def region_numbers(self) -> Ints:
-        """For each cell, the place in `regions` of the smallest region that holds it."""
-        numbers = np.full(len(self.cells), -1)
-        for number, cells in sorted(enumerate(self.regions.values()), key=lambda region: (-len(region[1]), -region[0])):
-            numbers[cells] = number
+        """For each cell, the place in `regions` of the region that overrides all others there."""
+        numbers, names = np.full(len(self.cells), -1), list(self.regions)
+        for name in self.precedence:
+            numbers[self.regions[name]] = names.index(name)
         return numbers
+
+    def region_of(self, cell: int) -> str:
+        return list(self.regions)[self.region_numbers[cell]]
 
     def touches(self, cells: Flags) -> Flags:
         """For each face, whether one of `cells` lies beyond it."""
@@ -98,6 +111,17 @@ def label_rows(rows: Ints) -> Ints:
     order = np.lexsort(rows.T)
     labels = np.empty(len(rows), int)
     labels[order] = np.cumsum(np.r_[False, (rows[order[1:]] != rows[order[:-1]]).any(axis=1)])[: len(rows)]
+    return labels
+
+
+def connected(size: int, first: Ints, second: Ints) -> Ints:
+    """A label for each of `size` items, the same for those that pairs join. It is the least item among them."""
+    labels = np.arange(size)
+    while (apart := labels[first] != labels[second]).any():
+        one, other = labels[first[apart]], labels[second[apart]]
+        np.minimum.at(labels, np.maximum(one, other), np.minimum(one, other))
+        while (labels[labels] != labels).any():
+            labels = labels[labels]
     return labels
 
 

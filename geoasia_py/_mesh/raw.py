@@ -37,6 +37,7 @@ class RawMesh:
     points: Floats
     blocks: list[Block]
     notices: list[str] = field(default_factory=list)
+    node_sets: dict[str, Ints] = field(default_factory=dict)
 
 
 def places_of(labels: Ints, wanted: Ints, what: str = "node") -> Ints:

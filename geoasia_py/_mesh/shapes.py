@@ -1,5 +1,6 @@
 """Four-node and eight-node cells: corners, faces, shape functions and Gauss points, in VTK's order."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -8,8 +9,12 @@ import numpy as np
 from geoasia_py._constants import Floats, Ints
 
 SQUARE = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
-CORNERS = {1: [(-1,), (1,)], 2: SQUARE, 3: [(x, y, z) for z in (-1, 1) for x, y in SQUARE]}
-FACES = {
+CORNERS: dict[int, Sequence[tuple[int, ...]]] = {
+    1: [(-1,), (1,)],
+    2: SQUARE,
+    3: [(x, y, z) for z in (-1, 1) for x, y in SQUARE],
+}
+FACES: dict[int, Sequence[tuple[int, ...]]] = {
     1: [(0,), (1,)],
     2: [(0, 1), (1, 2), (2, 3), (3, 0)],
     3: [(0, 3, 2, 1), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)],

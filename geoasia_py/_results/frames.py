@@ -1,24 +1,11 @@
 """The fields of one moment, on the cells that are there."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from geoasia_py._constants import Flags, Floats, Ints
+from geoasia_py._constants import Flags, Ints
 from geoasia_py._fem.body import Body, Skeleton
 from geoasia_py._fem.fields import CELL_FIELDS
-
-
-class Frame(NamedTuple):
-    points: Floats  # present positions, always with three coordinates
-    cells: Ints
-    cell_numbers: Ints  # their places in the whole mesh
-    point_fields: dict[str, Floats]
-    cell_fields: dict[str, np.ndarray]
-
-    @property
-    def cell_type(self) -> str:
-        return "quad" if self.cells.shape[1] == 4 else "hexahedron"
+from geoasia_py._results.reader import Frame
 
 
 def take_frame(body: Body, state: Skeleton, present: Flags, arrival: Ints) -> Frame:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from geoasia_py._results.frames import Frame
+from geoasia_py._results.reader import Frame
 
 
 class Collection:

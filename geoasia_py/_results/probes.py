@@ -1,17 +1,19 @@
 """Probes: one number a step, at a material point or on a support."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from geoasia_py._case.schema import Probe
-from geoasia_py._case.stages import axis_number
 from geoasia_py._constants import Floats, Ints
 from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._fem.body import Body
 from geoasia_py._fem.fields import CELL_FIELDS
 from geoasia_py._fem.pressure import face_forces, gathered
+from geoasia_py._input.keys import look_up
+from geoasia_py._mesh.keys import axis_number
 from geoasia_py._mesh.mesh import spoken_place
 from geoasia_py._mesh.shapes import area_vectors, shape_of
 from geoasia_py._solver.conditions import State
@@ -33,12 +35,21 @@ def columns(site: Site, body: Body, schedule: Schedule) -> list[Column]:
     for name, probe in site.keys.probes.items():
         key, quantity = ("probes", name), FIELD_NAMES.get(probe.quantity, probe.quantity)
         if probe.boundary is not None:
-            unit, read = "kN/m", Reaction(site, body, schedule, probe, key).read
+            unit, read = f"kN{site.per_run}", Reaction(site, body, schedule, probe, key).read
+        elif probe.constraint is not None:
+            own = look_up(probe.constraint, site.constraints.keys, "constraint", (*key, "constraint"))
+            unit, read = f"kN{site.per_run}", partial(constraint_force, site, own)
         else:
             unit = CELL_FIELDS[quantity].unit if quantity in CELL_FIELDS else "m"
             read = MaterialPoint(site, body, schedule, probe, key).read
         found.append(Column(name, quantity, unit, read))
     return found
+
+
+def constraint_force(site: Site, name: str, state: State) -> float:
+    """The greatest force in any of a constraint's links."""
+    forces = state.link_force[site.constraints.names == name]
+    return float(forces[abs(forces).argmax()])
 
 
 class MaterialPoint:
@@ -66,7 +77,7 @@ class MaterialPoint:
 
     def read(self, state: State) -> float:
         skeleton, body = state.skeleton, self.body
-        if not self.schedule.present[self.cell]:
+        if not self.schedule.outline.present[self.cell]:
             return np.nan
         if self.quantity not in CELL_FIELDS:
             moved = self.values @ (skeleton.displacement[self.nodes] - body.cells["placed"][self.cell])
@@ -90,9 +101,10 @@ class Reaction:
         self.name = site.boundary(probe.boundary or "", (*key, "boundary"))
         self.axis = axis_number(probe.quantity[-1], site.mesh.dimension, (*key, "quantity"))
         self.body, self.schedule, self.stage = body, schedule, -2
-        trial = Schedule(site, body.free_draining)
+        trial = Schedule(site)
         if not any(
-            self.name in (holds := trial.holds()) and holds[self.name][:, self.axis].any() for _ in trial.stages()
+            self.name in (holds := trial.supports.bears()) and holds[self.name][:, self.axis].any()
+            for _ in trial.stages()
         ):
             raise Mistake((*key, "boundary"), f"nothing ever holds '{self.name}' in {probe.quantity[-1]}")
 
@@ -100,8 +112,8 @@ class Reaction:
         """Each node's share and the faces held. Where supports meet, the one that faces the force takes it."""
         mesh, claims = self.body.mesh, {self.name: np.zeros(len(self.body.mesh.points))}
         held_faces = np.empty(0, int)
-        for name, held in self.schedule.holds().items():
-            faces = self.schedule.faces(name)
+        for name, held in self.schedule.supports.bears().items():
+            faces = self.schedule.outline.faces(name)
             areas = area_vectors(mesh.points[mesh.face_nodes[faces]])
             facing = abs(areas) + 1e-9 * np.linalg.norm(areas, axis=-1, keepdims=True)
             claims[name] = gathered(mesh, faces, facing)[:, self.axis] * held[:, self.axis]
@@ -111,9 +123,12 @@ class Reaction:
 
     def read(self, state: State) -> float:
         body, mesh = self.body, self.body.mesh
-        if self.stage != self.schedule.stage:
-            self.stage, (self.shares, self.faces) = self.schedule.stage, self._shares()
+        if self.stage != self.schedule.outline.stage:
+            self.stage, (self.shares, self.faces) = self.schedule.outline.stage, self._shares()
         nodes = body.positions(state.skeleton)[mesh.face_nodes[self.faces]]
         water = body.hydrostatic(nodes[..., -1] @ shape_of(mesh.dimension - 1).values.T)
+        plate, support = self.schedule.supports.plates().get(self.name), state.support[:, self.axis]
+        if plate is not None:  # the loads on a plate reach the soil through it
+            support = (body.at_nodes(state.skeleton.force) - self.schedule.correction)[:, self.axis]
         pressed = face_forces(nodes, water, body.axisymmetric)[..., self.axis].sum()
-        return float(self.shares @ state.support[:, self.axis] - pressed)
+        return float(self.shares @ support - pressed)

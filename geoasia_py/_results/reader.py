@@ -3,17 +3,30 @@
 import json
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import h5py
 import numpy as np
 
+from geoasia_py._constants import Floats, Ints
 from geoasia_py._errors import CaseError
 
 if TYPE_CHECKING:
     import pyvista
 
 FORMAT_VERSION = 1
+
+
+class Frame(NamedTuple):
+    points: Floats  # present positions, always with three coordinates
+    cells: Ints
+    cell_numbers: Ints  # their places in the whole mesh
+    point_fields: dict[str, Floats]
+    cell_fields: dict[str, np.ndarray]
+
+    @property
+    def cell_type(self) -> str:
+        return "quad" if self.cells.shape[1] == 4 else "hexahedron"
 
 
 class Results:
@@ -47,6 +60,7 @@ class Results:
             self._probes = dict(zip(names, zip(quantities, units, strict=True), strict=True))
             self._frames = sorted(file["frames"], key=int)
             self.times = np.array([file["frames"][name].attrs["time"] for name in self._frames])
+            self._stages = np.array([file["frames"][name].attrs["stage"] for name in self._frames])
             self.summary = json.loads(file["summary"][()]) if "summary" in file else {}
 
     def _open(self) -> h5py.File:
@@ -61,16 +75,23 @@ class Results:
                 raise KeyError(f"there is no field '{name}'; the fields are {', '.join(fields)}")
             return fields[name][:]
 
+    def _frame(self, frame: int) -> Frame:
+        with self._open() as file:
+            group = file["frames"][self._frames[frame]]
+            at_points, at_cells = (
+                {name: values[:] for name, values in group[kind].items()} for kind in ("point_fields", "cell_fields")
+            )
+            return Frame(group["points"][:], group["cells"][:], group["cell_numbers"][:], at_points, at_cells)
+
     def mesh(self, frame: int = -1) -> "pyvista.UnstructuredGrid":
         """A frame as a PyVista mesh in its deformed shape, with every field."""
         import pyvista
 
-        with self._open() as file:
-            group = file["frames"][self._frames[frame]]
-            kind = pyvista.CellType.QUAD if group["cells"].shape[1] == 4 else pyvista.CellType.HEXAHEDRON
-            grid = pyvista.UnstructuredGrid({kind: group["cells"][:]}, group["points"][:])
-            grid.point_data.update({name: values[:] for name, values in group["point_fields"].items()})
-            grid.cell_data.update({name: values[:] for name, values in group["cell_fields"].items()})
+        own = self._frame(frame)
+        kind = pyvista.CellType.QUAD if own.cells.shape[1] == 4 else pyvista.CellType.HEXAHEDRON
+        grid = pyvista.UnstructuredGrid({kind: own.cells}, own.points)
+        grid.point_data.update(own.point_fields)
+        grid.cell_data.update(own.cell_fields)
         return grid
 
 

@@ -7,6 +7,7 @@ from geoasia_py._fem.body import Body
 from geoasia_py._results.frames import take_frame
 from geoasia_py._results.history_figure import draw_history
 from geoasia_py._results.paraview import Collection
+from geoasia_py._results.pile import write_pile
 from geoasia_py._results.probes import Column
 from geoasia_py._results.reader import Results, read_results
 from geoasia_py._results.store import Store
@@ -33,7 +34,7 @@ class Recorder:
         self.store.add_row(state.time, max(stage, 0), values)
         self.last, self.unframed = (state, stage), self.unframed + 1
         every = self.site.keys.output.every or max(STEPS_A_FRAME, (keys.steps or 0) // FRAMES_A_FIXED_STAGE)
-        if ends or self.unframed >= every:
+        if ends or (self.unframed >= every and (self.site.keys.output.every or not keys.sand_pile)):
             self._add_frame()
 
     def _add_frame(self) -> None:
@@ -50,4 +51,7 @@ class Recorder:
         results = read_results(self.folder)
         if self.columns:
             draw_history(results, self.folder / "history.png")
+        for i, stage in enumerate(self.site.keys.stages):
+            if stage.sand_pile and i <= self.last[1]:
+                write_pile(results, i, stage.sand_pile.depth)
         return results

@@ -8,9 +8,8 @@ import h5py
 import numpy as np
 
 from geoasia_py._fem.fields import CELL_FIELDS
-from geoasia_py._results.frames import Frame
 from geoasia_py._results.probes import Column
-from geoasia_py._results.reader import FORMAT_VERSION
+from geoasia_py._results.reader import FORMAT_VERSION, Frame
 from geoasia_py._version import __version__
 from geoasia_py._works.site import Site
 

@@ -8,6 +8,7 @@ import numpy as np
 from geoasia_py._fem.body import Body
 from geoasia_py._fem.fields import distortion
 from geoasia_py._input.units import spoken_time
+from geoasia_py._results.probes import constraint_force
 from geoasia_py._results.reader import Results
 from geoasia_py._soils.law import mean_pressure
 from geoasia_py._solver.conditions import Conditions, State
@@ -15,6 +16,7 @@ from geoasia_py._solver.march import Reached
 from geoasia_py._solver.newton import Effort
 from geoasia_py._works.failure import where
 from geoasia_py._works.fill import Placed
+from geoasia_py._works.site import Site
 
 COLLAPSE = 0.25
 
@@ -22,8 +24,8 @@ COLLAPSE = 0.25
 class Audit:
     """Water is checked apart from the solver's residual: the cells' loss of volume against the discharge."""
 
-    def __init__(self, body: Body) -> None:
-        self.body, self.effort = body, Effort()
+    def __init__(self, site: Site, body: Body) -> None:
+        self.site, self.body, self.effort = site, body, Effort()
         self.fill: list[Placed] = []
         self.force = self.water = self.smoothed = self.volume = 0.0
         self.warnings: list[str] = []
@@ -68,7 +70,10 @@ class Audit:
             "fill": [placed._asdict() for placed in self.fill],
             "notices": notices,
             "warnings": self.warnings,
-            "volume_unit": "m³/m",
+            "volume_unit": f"m³{self.site.per_run}",
+            "constraint_forces": {
+                name: constraint_force(self.site, name, state) for name in self.site.constraints.keys
+            },
             "message": message,
         }
 
@@ -82,6 +87,8 @@ def spoken_summary(results: Results) -> str:
     for fill in summary["fill"]:
         used = f"{fill['thickness']:.2f} m thick (design {fill['design_thickness']:.2f} m)"
         lines.append(f"  Fill of '{fill['stage']}': {used}, volume {fill['volume']:.4g} {summary['volume_unit']}")
+    for name, force in summary["constraint_forces"].items():
+        lines.append(f"  {name}: greatest force {force:.4g} {summary['volume_unit'].replace('m³', 'kN')}")
     for name, (quantity, unit) in results._probes.items():
         values = history[name][np.isfinite(history[name])]
         if len(values):
@@ -93,6 +100,8 @@ def spoken_summary(results: Results) -> str:
         f"  Worst imbalance of water: {summary['water_imbalance']:.1e} of the volume expelled"
         f" ({summary['water_expelled']:.4g} {summary['volume_unit']})",
     ]
+    if summary["snaps"]:
+        lines.append(f"  The soil snapped locally from one balance to another {summary['snaps']} times")
     if summary["points_on_floor"]:
         lines.append(f"  {summary['points_on_floor']} Gauss points end on the stress floor")
     lines += [f"Warning: {warning}." for warning in summary["warnings"]]

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from geoasia_py._constants import Flags, Floats, Ints
 from geoasia_py._fem.body import Skeleton
+from geoasia_py._fem.links import Links
 
 
 class Ramp(NamedTuple):
-    """Values on faces that change linearly over a stage."""
+    """Values at faces or nodes that change linearly over a stage."""
 
-    faces: Ints
+    places: Ints
     start: Floats
     end: Floats
 
@@ -18,17 +19,19 @@ class Ramp(NamedTuple):
         return self.start + fraction * (self.end - self.start)
 
 
-@dataclass(frozen=True)
-class Conditions:
-    duration: float
-    steps: int | None
+class Conditions(NamedTuple):
     present: Flags  # [cell]
     wet: Flags  # [cell]: holds excess pressure
     equation: Ints  # [node, axis]: its unknown, shared where tied; -1 where held or absent
     moved: Floats  # [node, axis]: displacement of what is held, over the stage
     pressure: Ramp  # [face, Gauss point]
+    force: Ramp  # [node, axis]
     head: Ramp  # [drained face]: total head as a height
     correction: Floats  # [node, axis]: the initial state's error of discretisation, kept so that it is exactly at rest
+    links: Links
+    linked: Flags  # [link]: acts now
+    duration: float = 0.0
+    steps: int | None = None
 
 
 class Tolerances(NamedTuple):
@@ -61,6 +64,8 @@ class State:
     support: Floats  # [node, axis]: the force of the supports, and the imbalance where there is none
     water_error: Floats  # [cell]: imbalance of volume since the start, which the next step makes good
     smoothed: Floats  # [cell]: volume moved by the damping of the checkerboard
+    link_force: Floats  # [link]: tension, or a tie's multiplier
+    link_value: Floats  # [link]: what it keeps, or NaN until it acts
     discharged: float = 0.0  # through drained faces, since the start
     sizes: Sizes = field(default_factory=Sizes)
     last_step: float = 0.0

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,20 +11,14 @@ from geoasia_py._constants import Floats
 from geoasia_py._solver.conditions import Conditions, State, Tolerances
 from geoasia_py._solver.linear import Singular
 from geoasia_py._solver.newton import Diverged, Effort, balance
+from geoasia_py._solver.relax import Stuck, relax
 from geoasia_py._solver.step import Course, Fault, Step, rms
 from geoasia_py._solver.system import System, nodal_forces
 from geoasia_py._solver.wilson import next_rate
 
 LARGEST = 0.1
-SMALLEST = 1e-6  # of the way already gone
-CRAWL = 200
-
-
-class Stuck(ArithmeticError):
-    """No step can be taken from `state`, this far through the stage."""
-
-    def __init__(self, state: State, fraction: float, fault: Fault | None) -> None:
-        self.state, self.fraction, self.fault = state, fraction, fault
+SMALLEST = 1e-4  # of the way already gone
+CRAWL = 300
 
 
 class Reached(NamedTuple):
@@ -54,7 +49,11 @@ class Trail:
 def begin(system: System, conditions: Conditions, state: State, tolerances: Tolerances) -> Course:
     """Whatever the stage's changes put out of balance at its start is held, and let go linearly."""
     skeleton = state.skeleton
-    force = nodal_forces(system.body, conditions, skeleton, 0.0)
+    starting = conditions.linked & np.isnan(state.link_value)
+    state = replace(
+        state, link_value=np.where(starting, conditions.links.values(skeleton.displacement), state.link_value)
+    )
+    force = nodal_forces(system.body, conditions, skeleton, state.link_force, 0.0)
     released = force - state.support + system.expand(system.reduce(state.support) / system.ties)
     carried = float((system.body.at_nodes(abs(skeleton.force)) / system.area).max())
     moduli = [
@@ -62,7 +61,7 @@ def begin(system: System, conditions: Conditions, state: State, tolerances: Tole
     ]
     noise = 1e-10 * carried + 1e-13 * max(moduli)
     held = float((abs(system.reduce(released)) / system.unknown_area).max(initial=0))
-    ramps = (conditions.pressure, conditions.head)
+    ramps = (conditions.pressure, conditions.force, conditions.head)
     ramped = held > 2 * (tolerances.force * state.sizes.stress + noise) or conditions.moved.any()
     ramped = bool(ramped or any((ramp.start != ramp.end).any() for ramp in ramps))
     return Course(system, conditions, tolerances, state, released, skeleton.force, ramped, noise)
@@ -77,7 +76,7 @@ class Estimate(NamedTuple):
 def estimate(step: Step, miss: Floats, trail: Trail) -> Estimate:
     """A step's relative error, from how far it misses the trail's polynomial."""
     system, sizes, course = step.system, step.sizes(), step.course
-    pressure = rms(miss[system.motions :]) / max(sizes.excess, 0.01 * sizes.stress, 1e6 * course.stress_noise)
+    pressure = rms(miss[system.pressures]) / max(sizes.excess, 0.01 * sizes.stress, 1e6 * course.stress_noise)
     motion = rms(system.expand(miss)) / max(sizes.displacement, 1e-9 * system.body.mesh.size)
     if len(trail.fractions) == 1:
         # In a confined body the pressure can jump with no motion at all, and no step is short enough to follow that.
@@ -98,28 +97,28 @@ def march(
 ) -> Iterator[Reached]:
     """Yield the state after each step. Raises Stuck."""
     course, fixed = begin(system, conditions, state, tolerances), conditions.steps
-    trail, rate, swelling = Trail(system.size), None, np.zeros(len(conditions.present))
+    state, trail, rate, swelling = course.start, Trail(system.size), None, np.zeros(len(conditions.present))
     done, size, recent = 0.0, 1 / fixed if fixed else first_size(course), deque[float](maxlen=CRAWL)
-    largest = LARGEST * (tolerances.step / 1e-3) ** (1 / 3)
+    largest = 1 / fixed if fixed else LARGEST * (tolerances.step / 1e-3) ** (1 / 3)
     while done < 1:
         goal = min(np.floor(done * fixed + 1 + 1e-6) / fixed, 1.0) if fixed else 1.0
         end = goal if done + 1.05 * size >= goal else min(done + size, (done + goal) / 2)
         share, guess = end - done, trail.change(end, 2)
-        floor = max(SMALLEST * done, 1e-7 if course.ramped else 1e-14)
+        floor = min(SMALLEST * max(done, 0.1 if course.ramped else 1e-10), 1e-2 * largest)
         step = Step(course, state, rate, (done, end), guess, swelling * share)
         try:
-            if done == 0 and conditions.moved.any():
-                guess = step.linear_guess()
+            guess = step.linear_guess() if len(trail.fractions) == 1 and conditions.moved.any() else guess
             unknowns, residual = balance(step, guess, effort)
-        except (Diverged, Fault, Singular) as failure:
+            error, order, jumped = Estimate(0.0, 1) if fixed else estimate(step, unknowns - trail.change(end, 3), trail)
+        except (Diverged, Fault, Singular):
             effort.cuts += 1
-            if share <= floor:
-                raise Stuck(state, done, failure if isinstance(failure, Fault) else None) from None
-            size = share / 4
-            continue
-        error, order, jumped = Estimate(0.0, 1) if fixed else estimate(step, unknowns - trail.change(end, 3), trail)
+            if share > floor:
+                size = share / 4
+                continue
+            step, residual = relax(course, state, (done, end), effort)
+            unknowns, error, order, jumped, effort.snaps = guess, 0.0, 1, True, effort.snaps + 1
         factor = 0.9 * (tolerances.step / max(error, 1e-300)) ** (1 / order)
-        if error > 2 * tolerances.step and share > 100 * floor:
+        if error > 2 * tolerances.step and share > 3 * floor:
             effort.cuts += 1
             size = share * max(factor, 0.1)
             continue
@@ -128,11 +127,11 @@ def march(
         swelling = np.log(step.volume / step.old_volume) / share
         state, done = step.state(), end
         if jumped or error > 10 * tolerances.step:
-            trail, rate = Trail(system.size, done), None
+            trail, rate, swelling = Trail(system.size, done), None, 0 * swelling
         effort.steps += 1
         yield Reached(state, done, step.force_imbalance(residual))
         grown = share * (1.0 if 0.9 < factor < 1.25 else float(np.clip(factor, 0.5, 2.0)))
-        size = min(max(grown, 10 * floor), 1 / fixed if fixed else largest)
+        size = min(max(grown, 2 * floor), largest)
         recent.append(done)
-        if len(recent) == CRAWL and done - recent[0] < (1 / fixed if fixed else tolerances.step * max(done, 1e-3)):
+        if len(recent) == CRAWL and done - recent[0] < (1 / fixed if fixed else 2e-2 * max(done, 1e-3)):
             raise Stuck(state, done, None)

@@ -22,6 +22,7 @@ class Effort:
 
     steps: int = 0
     cuts: int = 0
+    snaps: int = 0
     iterations: int = 0
     factorisations: int = 0
 

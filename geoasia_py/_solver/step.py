@@ -1,6 +1,7 @@
 """The equations of one step: the balance of forces at its end, and the balance of water over it."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -35,6 +36,13 @@ class Course:
     stress_noise: float
 
 
+class Drag(NamedTuple):
+    """A resistance to the step's displacement: `factor` times the cells' matrices."""
+
+    matrices: Floats
+    factor: float
+
+
 def rms(values: Floats) -> float:
     return float(np.sqrt(np.vdot(values, values) / max(values.size, 1)))
 
@@ -43,10 +51,18 @@ class Step:
     """The unknowns are the changes over the step. `guess` fixes the geometry and permeability of the flow."""
 
     def __init__(
-        self, course: Course, old: State, rate: Floats | None, span: tuple[float, float], guess: Floats, swell: Floats
+        self,
+        course: Course,
+        old: State,
+        rate: Floats | None,
+        span: tuple[float, float],
+        guess: Floats,
+        swell: Floats,
+        drag: Drag | None = None,
     ) -> None:
         self.course, self.system, self.old, self.new = course, course.system, old, old.skeleton.copy()
         system, conditions, body = course.system, course.conditions, course.system.body
+        self.drag, self.link_force = drag, old.link_force * conditions.linked
         share, self.fraction = span[1] - span[0], span[1]
         self.dt, self.moved = conditions.duration * share, conditions.moved * share
         self.old_volume, self.flowing = old.skeleton.volume, flowing(old.skeleton.excess, rate, share)
@@ -57,7 +73,7 @@ class Step:
             volume = self.old_volume * np.exp(moment * np.clip(swell, -0.2, 0.2))
             system.seepage.update(positions, system.permeability(body.cells["solids"].sum(axis=1) / volume))
             head, table = conditions.head.at(span[0] + moment * share), body.gravity.table
-            height = positions[body.mesh.face_nodes[conditions.head.faces], -1].mean(axis=1)
+            height = positions[body.mesh.face_nodes[conditions.head.places], -1].mean(axis=1)
             lowest = np.clip(height, table, np.maximum(head, table)) if body.gravity.water_weight else table
             self.driving[len(volume) :] = WATER_WEIGHT * (head - lowest)
 
@@ -65,14 +81,19 @@ class Step:
         """Bring the trial state into line with the unknowns. Raises Fault."""
         course, system, old, new = self.course, self.system, self.old.skeleton, self.new
         change = np.zeros(len(old.excess))
-        change[system.wet] = unknowns[system.motions :]
+        change[system.wet] = unknowns[system.pressures]
         new.displacement = old.displacement + system.expand(unknowns) + self.moved
         new.excess = old.excess + change
         faults = system.body.respond(system.shares, old, new, self.dt, course.tolerances.stress)
         if faults.any():
             cell = int(np.flatnonzero(faults)[0])
             raise Fault(cell, int(faults[cell]))
-        force = nodal_forces(system.body, course.conditions, new, self.fraction)
+        self.link_force[system.linked] = self.old.link_force[system.linked] + unknowns[system.pressures.stop :]
+        force = nodal_forces(system.body, course.conditions, new, self.link_force, self.fraction)
+        if self.drag:
+            force += self.drag.factor * system.body.at_nodes(
+                system.body.times(self.drag.matrices, new.displacement - old.displacement)
+            )
         self.support = force - (1 - self.fraction) * course.released
         self.driving[: len(change)] = self.flowing.known + self.flowing.weight * change
         self.outflow = self.dt * np.atleast_1d(self.flow @ self.driving)
@@ -80,30 +101,47 @@ class Step:
         self.volume = new.volume
         gain = self.volume - self.old_volume + self.smoothed + self.outflow[: len(change)]
         self.water_error = np.where(course.conditions.wet, self.old.water_error + gain, self.old.water_error)
-        return np.concatenate([system.reduce(self.support), -self.water_error[system.wet]])
+        return np.concatenate([system.reduce(self.support), -self.water_error[system.wet], self._link_errors()])
+
+    def _link_errors(self) -> Floats:
+        links, force = self.course.conditions.links, self.link_force
+        if not len(self.system.linked):
+            return np.empty(0)
+        return (links.values(self.new.displacement) - self.old.link_value - links.give(force) * force)[
+            self.system.linked
+        ]
 
     def cell_matrices(self) -> Floats:
         body, pressure = self.system.body, self.course.conditions.pressure
         matrices = body.matrices(self.system.shares, self.new, self.dt)
-        if len(pressure.faces):
-            nodes = body.positions(self.new)[body.mesh.face_nodes[pressure.faces]]
-            add_stiffness(body.mesh, pressure.faces, nodes, pressure.at(self.fraction), body.axisymmetric, matrices)
+        if len(pressure.places):
+            nodes = body.positions(self.new)[body.mesh.face_nodes[pressure.places]]
+            add_stiffness(body.mesh, pressure.places, nodes, pressure.at(self.fraction), body.axisymmetric, matrices)
+        if self.drag:
+            matrices[:, :-1, :-1] += self.drag.factor * self.drag.matrices
         return matrices
 
     def matrix(self) -> csr_array:
-        """[[K, -L^T], [-L, -(S + weight dt H)]] at the trial state."""
-        flow, smoothing = (-self.flow_weight, self.flow.data), (-1.0, self.system.smoothing.data)
-        return self.system.pattern.assemble(
-            {"cells": (1.0, self.cell_matrices()), "flow": flow, "smoothing": smoothing}
-        )
+        """[[K, -L^T], [-L, -(S + weight dt H)]] at the trial state, bordered by the links."""
+        system = self.system
+        parts = {"cells": (1.0, self.cell_matrices()), "flow": (-self.flow_weight, self.flow.data)}
+        parts["smoothing"] = -1.0, system.smoothing.data
+        if len(system.linked):
+            parts["links"] = (
+                1.0,
+                self.course.conditions.links.matrices(self.new.displacement, self.link_force)[system.linked],
+            )
+        return system.pattern.assemble(parts)
 
     def linear_guess(self) -> Floats:
         """Spread the supports' movement through the body, so that it does not all fall on the cells beside them."""
         system, moved = self.system, self.moved
         self.moved = np.zeros_like(moved)
         residual, self.moved = self.residual(np.zeros(system.size)), moved
-        pushed = np.einsum("cij,cj->ci", self.cell_matrices()[..., :-1], moved.ravel()[system.body.dofs])
-        residual += np.concatenate([system.reduce(system.body.at_nodes(pushed[:, :-1])), pushed[system.wet, -1]])
+        pushed = system.body.times(self.cell_matrices()[..., :-1], moved)
+        residual[: system.pressures.stop] += np.concatenate(
+            [system.reduce(system.body.at_nodes(pushed[:, :-1])), pushed[system.wet, -1]]
+        )
         system.solver.factorise(self.matrix())
         return -system.solver.solve(residual)
 
@@ -137,9 +175,11 @@ class Step:
         moving = rms(self.new.displacement - self.old.skeleton.displacement) / max(sizes.displacement, 1e-300)
         care = min(max(1e3 * moving, 0.01), 1.0)
         force = self.force_imbalance(residual) / (care * tolerances.force * sizes.stress + self.course.stress_noise)
+        stretch = abs(residual[system.pressures.stop :]).max(initial=0) / system.body.mesh.size
+        force = max(force, stretch / (1e-2 * tolerances.water * sizes.strain + ROUNDING))
         if not len(system.wet):
             return force
-        water, volume = residual[system.motions :], self.old_volume[system.wet]
+        water, volume = residual[system.pressures], self.old_volume[system.wet]
         noise = ROUNDING * (volume + self.dt * abs(self.driving).max() * self.flow.data.max())
         local = (abs(water) / (care * tolerances.water * sizes.strain * volume + noise)).max()
         whole = max(sizes.expelled, 1e-2 * sizes.strain * volume.sum())
@@ -150,4 +190,15 @@ class Step:
         self.course = replace(self.course, ramped=False)
         time = self.course.start.time + self.fraction * self.course.conditions.duration
         smoothed, sizes = self.old.smoothed + self.smoothed, self.sizes()
-        return State(time, self.new, self.support, self.water_error, smoothed, self.discharged, sizes, self.dt)
+        return State(
+            time,
+            self.new,
+            self.support,
+            self.water_error,
+            smoothed,
+            self.link_force,
+            self.old.link_value,
+            self.discharged,
+            sizes,
+            self.dt,
+        )

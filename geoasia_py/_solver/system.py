@@ -12,13 +12,17 @@ from geoasia_py._solver.linear import LinearSolver
 from geoasia_py._solver.pattern import Pattern
 
 
-def nodal_forces(body: Body, conditions: Conditions, state: Skeleton, fraction: float) -> Floats:
+def nodal_forces(body: Body, conditions: Conditions, state: Skeleton, link_force: Floats, fraction: float) -> Floats:
     """Internal less external force at every node."""
-    mesh, faces = body.mesh, conditions.pressure.faces
+    mesh, faces = body.mesh, conditions.pressure.places
     force = body.at_nodes(state.force) - conditions.correction
     if len(faces):
         nodes = mesh.points[mesh.face_nodes[faces]] + state.displacement[mesh.face_nodes[faces]]
         force += gathered(mesh, faces, face_forces(nodes, conditions.pressure.at(fraction), body.axisymmetric))
+    force[conditions.force.places] -= conditions.force.at(fraction)
+    if conditions.linked.any():
+        pulls = conditions.links.gradients(state.displacement) * (link_force * conditions.linked)[:, None]
+        force += add_up(conditions.links.dofs, pulls, force.size).reshape(force.shape)
     return force
 
 
@@ -31,7 +35,7 @@ def nodal_areas(body: Body, present: np.ndarray) -> Floats:
 
 
 class System:
-    """Unknowns are the free displacements, then the excess pressures of the wet cells."""
+    """Unknowns are the free displacements, then the excess pressures of the wet cells, then the links' forces."""
 
     def __init__(self, body: Body, conditions: Conditions, state: Skeleton) -> None:
         mesh = body.mesh
@@ -39,11 +43,15 @@ class System:
         self.equation = conditions.equation.ravel()
         self.free, self.wet = np.flatnonzero(self.equation >= 0), np.flatnonzero(conditions.wet)
         self.unknown_of_free, self.motions = self.equation[self.free], int(self.equation.max()) + 1
-        self.size = self.motions + len(self.wet)
+        self.linked, self.pressures = (
+            np.flatnonzero(conditions.linked),
+            slice(self.motions, self.motions + len(self.wet)),
+        )
+        self.size = self.pressures.stop + len(self.linked)
         self.area = nodal_areas(body, conditions.present)
         self.unknown_area = self.reduce(np.broadcast_to(self.area, mesh.points.shape))
         self.ties = self.reduce(np.ones(mesh.points.shape))
-        self.seepage = Seepage(mesh, conditions.wet, conditions.head.faces, body.axisymmetric)
+        self.seepage = Seepage(mesh, conditions.wet, conditions.head.places, body.axisymmetric)
         self.soils = body.by_material(conditions.wet)
         compliance = np.zeros(len(mesh.cells))
         for soil, cells in self.soils:
@@ -56,8 +64,11 @@ class System:
         unknowns[~conditions.present] = -1
         sparse = {"flow": self.seepage.matrix, "smoothing": self.smoothing}
         parts = {name: (pressure[part.row, None], pressure[part.col, None]) for name, part in sparse.items()}
-        self.pattern = Pattern(self.size, {"cells": (unknowns, unknowns), **parts})
-        places = np.vstack([np.empty((self.motions, mesh.dimension)), mesh.centres[self.wet]])
+        link_dofs = conditions.links.dofs[self.linked]
+        joined = np.c_[self.equation[link_dofs], np.arange(self.pressures.stop, self.size)]
+        self.pattern = Pattern(self.size, {"cells": (unknowns, unknowns), "links": (joined, joined), **parts})
+        at_links = mesh.points[link_dofs // mesh.dimension].mean(axis=1)
+        places = np.vstack([np.empty((self.motions, mesh.dimension)), mesh.centres[self.wet], at_links])
         places[self.unknown_of_free] = mesh.points[self.free // mesh.dimension]
         places[: self.motions][self.ties > 4] = np.nan
         self.solver = LinearSolver(self.pattern.graph, places, self.motions)
@@ -67,7 +78,10 @@ class System:
     def serves(self, conditions: Conditions) -> bool:
         own = self.conditions
         pairs = [(own.present, conditions.present), (own.wet, conditions.wet), (own.equation, conditions.equation)]
-        return all(np.array_equal(*pair) for pair in [*pairs, (own.head.faces, conditions.head.faces)])
+        return all(
+            np.array_equal(*pair)
+            for pair in [*pairs, (own.linked, conditions.linked), (own.head.places, conditions.head.places)]
+        )
 
     def reduce(self, nodal: Floats) -> Floats:
         """Add nodal forces up by unknown."""

@@ -7,7 +7,7 @@ from geoasia_py._fem.cells import INVERTED
 from geoasia_py._fem.fields import CELL_FIELDS
 from geoasia_py._mesh.mesh import spoken_place
 from geoasia_py._soils.law import FAULTS, RUNAWAY, intensity
-from geoasia_py._solver.march import Stuck
+from geoasia_py._solver.relax import Stuck
 
 FAILING = "the ground is failing: no balance of forces exists beyond this point, however small the step"
 DISTORTED = "the ground is failing: a cell is so distorted that it would turn inside out"
@@ -21,7 +21,7 @@ def culprit(stuck: Stuck) -> int:
 def where(body: Body, state: Skeleton, cell: int) -> str:
     mesh = body.mesh
     place = spoken_place(body.positions(state)[mesh.cells[cell]].mean(axis=0))
-    return f"near {place} in '{list(mesh.regions)[mesh.region_numbers[cell]]}'"
+    return f"near {place} in '{mesh.region_of(cell)}'"
 
 
 def why(body: Body, stuck: Stuck) -> str:

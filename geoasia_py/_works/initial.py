@@ -1,19 +1,18 @@
 """The initial state: ground exactly at rest."""
 
-from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 
-from geoasia_py._constants import Floats
 from geoasia_py._errors import Mistake
 from geoasia_py._fem.body import Body, Skeleton
 from geoasia_py._fem.fields import cauchy_stress, matrices_of
 from geoasia_py._mesh.shapes import shape_of, values_at
 from geoasia_py._soils.law import effective_stress
 from geoasia_py._solver.conditions import Conditions, Ramp, State, Tolerances
-from geoasia_py._solver.march import Stuck, march
+from geoasia_py._solver.march import march
 from geoasia_py._solver.newton import Effort
+from geoasia_py._solver.relax import Stuck
 from geoasia_py._solver.system import System, nodal_forces
 from geoasia_py._works.failure import culprit, where
 from geoasia_py._works.overburden import Deposit
@@ -33,20 +32,23 @@ def initial_state(site: Site, body: Body, schedule: Schedule) -> State:
     conditions = schedule.at_rest()
     if site.keys.gravity and not _level(site, deposit):
         skeleton = _settled(body, deposit, skeleton, conditions)
-    force = nodal_forces(body, conditions, skeleton, 0.0)
+    force = _state(body, conditions, skeleton).support
     free = conditions.equation >= 0
     unknown = conditions.equation[free]
     schedule.correction[free] = (np.bincount(unknown, force[free]) / np.bincount(unknown))[unknown]
-    return _state(skeleton, force - schedule.correction)
+    return _state(body, conditions, skeleton)
 
 
-def _state(skeleton: Skeleton, support: Floats) -> State:
-    return State(0.0, skeleton, support, np.zeros_like(skeleton.excess), np.zeros_like(skeleton.excess))
+def _state(body: Body, conditions: Conditions, skeleton: Skeleton) -> State:
+    slack, nothing = np.zeros(len(conditions.links)), np.zeros_like(skeleton.excess)
+    return State(
+        0.0, skeleton, nodal_forces(body, conditions, skeleton, slack, 0.0), nothing, nothing, slack, np.nan * slack
+    )
 
 
 def _press_free_faces(site: Site, schedule: Schedule, skeleton: Skeleton) -> None:
     """The surface carries the surcharge. A free side or base carries the normal stress of the soil behind it."""
-    mesh, faces = site.mesh, schedule.unsupported_faces()
+    mesh, faces = site.mesh, schedule.supports.unsupported_faces()
     cell, side = np.divmod(faces, mesh.sides)
     normals = mesh.normals(faces)
     on_faces = shape_of(mesh.dimension - 1).values @ mesh.shape.corners[mesh.shape.faces]
@@ -73,10 +75,10 @@ def _level(site: Site, deposit: Deposit) -> bool:
 def _settled(body: Body, deposit: Deposit, skeleton: Skeleton, conditions: Conditions) -> Skeleton:
     """Let the ground find its balance, drained, then give it back its shape and its OCR under the stresses found."""
     nothing = Ramp(np.empty(0, int), np.empty(0), np.empty(0))
-    drained = replace(conditions, wet=np.zeros_like(conditions.wet), head=nothing)
+    drained = conditions._replace(wet=np.zeros_like(conditions.wet), head=nothing)
     system = System(body, drained, skeleton)
     for attempt in range(PASSES):
-        state = _state(skeleton, nodal_forces(body, drained, skeleton, 0.0))
+        state = _state(body, drained, skeleton)
         try:
             for reached in march(system, drained, state, Tolerances.following(1e-2), Effort()):
                 state = reached.state

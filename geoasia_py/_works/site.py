@@ -12,9 +12,9 @@ from geoasia_py._constants import Flags, Ints
 from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._fem.body import Body
 from geoasia_py._input.keys import look_up
-from geoasia_py._mesh.mesh import Mesh, spoken_place
 from geoasia_py._mesh.source import make_mesh
 from geoasia_py._soils.law import Material
+from geoasia_py._works.constraints import Constraints
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,14 @@ class Site:
     def __init__(self, keys: CaseKeys, folder: Path) -> None:
         self.keys, self.mesh = keys, make_mesh(keys.mesh, folder, keys.dimension)
         self.notices = list(self.mesh.notices)
+        self.axisymmetric = keys.geometry == "axisymmetric"
+        if self.axisymmetric and self.mesh.points[:, 0].min() < -1e-9 * self.mesh.size:
+            raise Mistake(("mesh",), "an axisymmetric mesh cannot reach left of its axis, x = 0")
         self.zones = list(self._zones())
+        self.free_draining = np.zeros(len(self.mesh.cells), bool)
+        for zone in self.zones:
+            self.free_draining[zone.cells] = zone.material.free_draining
+        self.constraints = Constraints(keys, self.mesh)
         self.arrival = np.full(len(self.mesh.cells), -1)
         """The stage that places each cell, or -1."""
         for i, stage in enumerate(keys.stages):
@@ -46,6 +53,11 @@ class Site:
         if bank and (self.arrival[self.mesh.regions[bank.name]] < 0).any():
             self.notices.append(f"what no stage places of '{bank.name}' stands there from the start")
         self.table = self._lowest_surface() if keys.water.table is None else keys.water.table
+
+    @property
+    def per_run(self) -> str:
+        """What follows the unit of a force or a volume."""
+        return "/m" if self.keys.geometry == "plane_strain" else ""
 
     def present(self, stage: int) -> Flags:
         """The cells that are there during a stage; stage -1 is the initial state."""
@@ -62,21 +74,22 @@ class Site:
         materials = list({id(zone.material): zone.material for zone in self.zones}.values())
         for zone in self.zones:
             material_of[zone.cells] = materials.index(zone.material)
-        return Body(self.mesh, materials, material_of, False, self.keys.gravity, self.table)
+        return Body(self.mesh, materials, material_of, self.axisymmetric, self.keys.gravity, self.table)
 
     def _zones(self) -> Iterator[Zone]:
         keys, owner = self.keys, np.full(len(self.mesh.cells), -1)
         names = list(keys.regions)
-        members = [self.region(name, ("regions", name)) for name in names]
-        for i in sorted(range(len(names)), key=lambda i: -len(members[i])):
-            for other in set(owner[members[i]]) - {-1}:
+        own = [look_up(name, self.mesh.regions, "region", ("regions", name)) for name in names]
+        members = [self.mesh.regions[name] for name in own]
+        for i in sorted(range(len(names)), key=lambda i: self.mesh.precedence.index(own[i])):
+            for other in set(owner[members[i]]) - {-1} if own[i] not in self.mesh.picked else ():
                 if len(members[other]) == len(members[i]) or not np.isin(members[i], members[other]).all():
                     raise Mistake(
                         ("regions", names[i]), f"overlaps '{names[other]}', and neither lies inside the other"
                     )
             owner[members[i]] = i
         if (owner < 0).any():
-            raise Mistake(("regions",), f"{_described(self.mesh, int(np.argmin(owner)))} has no material")
+            raise Mistake(("regions",), f"the region '{self.mesh.region_of(int(owner.argmin()))}' has no material")
         for i, (name, region) in enumerate(keys.regions.items()):
             soil = look_up(region.material, keys.materials, "material", ("regions", name, "material"))
             material = keys.materials[soil]
@@ -91,10 +104,3 @@ class Site:
         if self.keys.gravity and np.ptp(heights) > 1e-6 * self.mesh.size:
             self.notices.append(f"no water table is given, so it is at the lowest ground, {heights.min():g} m")
         return float(heights.min())
-
-
-def _described(mesh: Mesh, cell: int) -> str:
-    number = mesh.region_numbers[cell]
-    if number < 0:
-        return f"the cell at {spoken_place(mesh.centres[cell])}, which is in no named region,"
-    return f"the region '{list(mesh.regions)[number]}'"

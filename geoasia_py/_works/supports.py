@@ -1,39 +1,144 @@
-"""Which displacements are unknown, and whether that leaves any part of the mesh free to drift."""
+"""What holds the nodes and what ties them together, and so which displacements are unknown."""
 
+from collections.abc import Iterable
 from itertools import combinations
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from geoasia_py._constants import Flags, Ints
-from geoasia_py._mesh.mesh import Mesh
-
-
-def number_equations(mesh: Mesh, present: Flags, held: Flags) -> Ints:
-    free = ~held & mesh.nodes_of(present)[:, None]
-    return np.where(free, np.cumsum(free).reshape(free.shape) - 1, -1)
+from geoasia_py._case.stages import Displace
+from geoasia_py._constants import Flags, Floats, Ints
+from geoasia_py._errors import KeyPath, Mistake
+from geoasia_py._mesh.keys import axis_number
+from geoasia_py._mesh.mesh import Mesh, connected, spoken_place
+from geoasia_py._works.outline import Outline
 
 
-def drift(mesh: Mesh, present: Flags, equation: Ints) -> str | None:
-    """Words for a rigid motion that nothing prevents, if there is one."""
-    faces = np.flatnonzero(np.repeat(present, mesh.sides) & mesh.touches(present))
-    links = (faces // mesh.sides, mesh.opposite[faces] // mesh.sides)
-    _, piece = connected_components(coo_array((np.ones(len(faces)), links), (len(present),) * 2))
-    pieces = np.unique(piece[present])
-    for number in pieces:
-        nodes = mesh.nodes_of(piece == number)
-        offsets = (mesh.points[nodes] - mesh.points[nodes].mean(axis=0)) / mesh.size
-        modes = [np.broadcast_to(axis, offsets.shape) for axis in np.eye(mesh.dimension)]
-        for i, j in combinations(range(mesh.dimension), 2):
-            modes.append(offsets[:, [i]] * modes[j] - offsets[:, [j]] * modes[i])
-        resisted = np.array(modes)[:, equation[nodes] < 0]
-        sliding = [axis for axis, row in zip("xyz", resisted[: mesh.dimension], strict=False) if not row.any()]
-        if sliding or np.linalg.eigvalsh(resisted @ resisted.T)[0] < 1e-12:
-            if len(pieces) > 1:
-                region = list(mesh.regions)[mesh.region_numbers[piece == number][0]]
-                return f"'{region}' hangs free of the rest: `place` what it stands on first, or `fix` it"
-            return (
-                f"nothing keeps the mesh from {f'moving in {sliding[0]}' if sliding else 'turning'}; `fix` a boundary"
+class Supports:
+    def __init__(self, outline: Outline) -> None:
+        self.outline, self.mesh, self.axisymmetric = outline, outline.mesh, outline.site.axisymmetric
+        self.displaced: dict[str, Flags] = {}
+
+    def _flags(self, name: str, axes: Iterable[str], key: KeyPath) -> Flags:
+        flags = np.zeros(self.mesh.points.shape, bool)
+        for axis in axes:
+            flags[self.outline.nodes(name), axis_number(axis, self.mesh.dimension, key)] = True
+        return flags
+
+    def holds(self) -> dict[str, Flags]:
+        """What each boundary holds, [node, axis]."""
+        holds = dict(self.displaced)
+        for name, (boundary, key) in self.outline.boundaries.items():
+            holds[name] = holds.get(name, False) | self._flags(name, boundary.fix, (*key, "fix"))
+        return holds
+
+    def plates(self) -> dict[str, Flags]:
+        boundaries = self.outline.boundaries.items()
+        return {name: self._flags(name, own.rigid, (*key, "rigid")) for name, (own, key) in boundaries if own.rigid}
+
+    def periodic(self) -> dict[str, tuple[Ints, Ints]]:
+        """For each of two periodic sides, its nodes and those opposite."""
+        pairs: dict[str, tuple[Ints, Ints]] = {}
+        for name, (boundary, key) in self.outline.boundaries.items():
+            if boundary.periodic:
+                other = self.outline.site.boundary(boundary.periodic, (*key, "periodic"))
+                own, opposite = _paired(
+                    self.mesh, self.outline.nodes(name), self.outline.nodes(other), (*key, "periodic")
+                )
+                pairs |= {name: (own, opposite), other: (opposite, own)}
+        return pairs
+
+    def bears(self) -> dict[str, Flags]:
+        """Where each boundary puts a force on the soil, as a support, a plate or a periodic side."""
+        bears = self.holds()
+        for name, flags in [
+            *self.plates().items(),
+            *((name, self._flags(name, list("xyz"[: self.mesh.dimension]), ())) for name in self.periodic()),
+        ]:
+            bears[name] = bears.get(name, False) | flags
+        return bears
+
+    def displace(self, displace: Displace, moved: Floats, key: KeyPath) -> None:
+        """Fill in `moved`, which is NaN where nothing has been asked."""
+        mesh, name = self.mesh, self.outline.site.boundary(displace.boundary, (*key, "boundary"))
+        nodes = self.outline.nodes(name)
+        nodes = nodes[displace.within.holds(mesh.points[nodes], 1e-9 * mesh.size, (*key, "within"))]
+        if not len(nodes):
+            raise Mistake(key, f"no exposed node of '{name}' lies there")
+        for axis, by in displace.by.parts(mesh.dimension, (*key, "by")):
+            self.displaced.setdefault(name, np.zeros(moved.shape, bool))[nodes, axis] = True
+            if (abs(moved[nodes, axis] - by) > 0).any():
+                raise Mistake((*key, "by"), "another entry moves some of these nodes differently")
+            moved[nodes, axis] = by
+
+    def equations(self, asked: Floats, key: KeyPath, further: Flags | bool = False) -> tuple[Ints, Floats]:
+        """Each displacement's unknown, and the movement of those held. Tied nodes share both, exactly."""
+        mesh, dofs = self.mesh, np.arange(asked.size).reshape(asked.shape)
+        held = np.any([np.zeros(asked.shape, bool) | further, *self.holds().values()], axis=0)
+        held[:, 0] |= self.axisymmetric & (mesh.points[:, 0] <= 1e-9 * mesh.size)
+        pairs = [(dofs[own].ravel(), dofs[opposite].ravel()) for own, opposite in self.periodic().values()]
+        chains = [own[flags] for plate in self.plates().values() for own, flags in zip(dofs.T, plate.T, strict=True)]
+        pairs += [(chain[1:], chain[:-1]) for chain in chains]
+        group = connected(asked.size, *np.hstack(pairs)).reshape(asked.shape) if pairs else dofs
+        given, moved = np.isfinite(asked), np.zeros(asked.size)
+        moved[group[given]] = asked[given]
+        if (moved[group[given]] != asked[given]).any():
+            raise Mistake((*key, "displace"), "moves tied nodes by different amounts")
+        free = ~np.isin(group, group[held]) & mesh.nodes_of(self.outline.present)[:, None]
+        equation = np.full(asked.shape, -1)
+        equation[free] = np.unique(group[free], return_inverse=True)[1]
+        return equation, moved[group]
+
+    def refuse_drift(self, equation: Ints, key: KeyPath) -> None:
+        """Refuse a rigid motion that nothing prevents."""
+        mesh, present = self.mesh, self.outline.present
+        faces = np.flatnonzero(np.repeat(present, mesh.sides) & mesh.touches(present))
+        piece = connected(len(present), faces // mesh.sides, mesh.opposite[faces] // mesh.sides)
+        pieces = np.unique(piece[present])
+        for number in pieces:
+            nodes = mesh.nodes_of(piece == number)
+            motion = _free_motion(
+                (mesh.points[nodes] - mesh.points[nodes].mean(axis=0)) / mesh.size, equation[nodes], self.axisymmetric
             )
-    return None
+            if motion and len(pieces) > 1:
+                region = mesh.region_of(int(number))
+                raise Mistake(key, f"'{region}' hangs free of the rest: `place` what it stands on first, or `fix` it")
+            if motion:
+                raise Mistake(key, f"nothing keeps the mesh from {motion}; `fix` a boundary")
+
+    def unsupported_faces(self) -> Ints:
+        """Exposed faces that can move along their normal."""
+        mesh, faces = self.mesh, np.flatnonzero(self.outline.exposed)
+        free = np.ones((len(mesh.face_nodes), mesh.dimension), bool)
+        free[:, 0] &= ~(self.axisymmetric & (mesh.points[mesh.face_nodes, 0].max(axis=1) <= 1e-9 * mesh.size))
+        for name, held in self.holds().items():
+            free[self.outline.faces(name)] &= ~held[mesh.face_nodes[self.outline.faces(name)]].all(axis=1)
+        for name in self.periodic():
+            free[self.outline.faces(name)] = False
+        return faces[(abs(mesh.normals(faces)) * free[faces]).max(axis=1) > 1e-6]
+
+
+def _paired(mesh: Mesh, own: Ints, other: Ints, key: KeyPath) -> tuple[Ints, Ints]:
+    from scipy.spatial import KDTree
+
+    places, opposite = mesh.points[own], mesh.points[other]
+    if len(own) != len(other) or not len(own) or np.array_equal(own, other):
+        raise Mistake(key, f"needs two different sides with as many nodes each; these have {len(own)} and {len(other)}")
+    distances, nearest = KDTree(opposite - opposite.mean(axis=0)).query(places - places.mean(axis=0))
+    if distances.max() > 1e-6 * mesh.size:
+        raise Mistake(key, f"the node at {spoken_place(places[distances.argmax()])} has none opposite")
+    return own, other[nearest]
+
+
+def _free_motion(offsets: Floats, equation: Ints, axisymmetric: bool) -> str:
+    dimension, free = offsets.shape[1], equation >= 0
+    slides = [np.broadcast_to(axis, offsets.shape) for axis in np.eye(dimension)]
+    turns = [offsets[:, [i]] * slides[j] - offsets[:, [j]] * slides[i] for i, j in combinations(range(dimension), 2)]
+    resisted = []
+    for mode in slides[1:] if axisymmetric else slides + turns:
+        shared = np.zeros(equation.max() + 1)
+        shared[equation[free]] = mode[free]
+        resisted.append(np.r_[mode[~free], mode[free] - shared[equation[free]]])
+    for axis, row in zip("y" if axisymmetric else "xyz"[:dimension], resisted, strict=False):
+        if not row.any():
+            return f"moving in {axis}"
+    return "turning" if np.linalg.eigvalsh(np.array(resisted) @ np.array(resisted).T)[0] < 1e-12 else ""

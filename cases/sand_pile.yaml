@@ -1,0 +1,33 @@
+# One sand compaction pile in loose sand. The outer wall, at a radius of 1.13 m, stands for piles on a 2 m square grid.
+title: Sand compaction pile in loose sand
+geometry: axisymmetric
+
+mesh:
+  x: [{from: 0.2, to: 1.13, cells: 10, growth: 1.05}]
+  layers:
+    - {name: sand, thickness: 12, cells: 48}
+
+materials:
+  sand: {preset: typical_sand, permeability: 1e-4}
+
+regions:
+  sand: {material: sand, K0: 0.6, OCR: 3, structure: 6, anisotropy: 0.3}
+
+initial: {surcharge: 20}
+
+boundaries:
+  left: {fix: [x], drained: true}
+  right: {fix: [x]}
+  bottom: {fix: [x, y]}
+  top: {drained: true}
+
+stages:
+  - name: pile
+    sand_pile: {casing_radius: 0.2, radius: 0.35, depth: 10, increments: 5, push: 10 s, release: 5 s}
+  - {name: consolidation, duration: 1 day}
+
+probes:
+  surface: {quantity: displacement_y, at: [0.8, 0]}
+  water: {quantity: excess_pore_pressure, at: [0.8, -5]}
+  near: {quantity: void_ratio, at: [0.35, -5]}
+  far: {quantity: void_ratio, at: [1.05, -5]}

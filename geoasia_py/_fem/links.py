@@ -1,0 +1,55 @@
+"""Constraints between nodes, each with a Lagrange multiplier: bars of constant length, and linear ties."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from geoasia_py._constants import Flags, Floats, Ints
+
+SLACK = 1e6
+"""How many times more a bar with a stiffness gives way in compression than in tension."""
+
+
+@dataclass(frozen=True)
+class Links:
+    """A bar's `dofs` are those of its two nodes in turn. Rows are filled up with zero factors."""
+
+    dofs: Ints  # [link, term]
+    factors: Floats  # [link, term], of a tie
+    bar: Flags
+    span: Floats  # [link, axis]: from a bar's first node to its second, in the mesh
+    compliance: Floats  # of a bar: extension per unit of force
+
+    def __len__(self) -> int:
+        return len(self.bar)
+
+    def _spans(self, displacement: Floats) -> Floats:
+        ends = displacement.ravel()[self.dofs[:, : 2 * self.span.shape[1]]].reshape(len(self), 2, self.span.shape[1])
+        return self.span + ends[:, 1] - ends[:, 0]
+
+    def values(self, displacement: Floats) -> Floats:
+        """What each link keeps constant."""
+        sums = (self.factors * displacement.ravel()[self.dofs]).sum(axis=1)
+        return np.where(self.bar, np.linalg.norm(self._spans(displacement), axis=1), sums)
+
+    def gradients(self, displacement: Floats) -> Floats:
+        spans, gradients = self._spans(displacement)[self.bar], self.factors.copy()
+        along = spans / np.linalg.norm(spans, axis=1, keepdims=True)
+        gradients[self.bar, : 2 * spans.shape[1]] = np.c_[-along, along]
+        return gradients
+
+    def give(self, force: Floats) -> Floats:
+        return self.compliance * np.where(force < 0, SLACK, 1)
+
+    def matrices(self, displacement: Floats, force: Floats) -> Floats:
+        """[[force times the curvature, gradient], [gradient, -compliance]] of each link."""
+        gradients, dimension = self.gradients(displacement), self.span.shape[1]
+        out = np.zeros((len(self), gradients.shape[1] + 1, gradients.shape[1] + 1))
+        out[:, -1, :-1] = out[:, :-1, -1] = gradients
+        out[:, -1, -1] = -self.give(force)
+        ends = gradients[self.bar, : 2 * dimension]
+        across = np.kron([[1, -1], [-1, 1]], np.eye(dimension)) - ends[:, :, None] * ends[:, None]
+        out[self.bar, : 2 * dimension, : 2 * dimension] = (
+            across * (force[self.bar] / self.values(displacement)[self.bar])[:, None, None]
+        )
+        return out
