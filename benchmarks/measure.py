@@ -41,15 +41,19 @@ def read_case(name):
     return YAML(typ="safe").load(ROOT / name)
 
 
-def run_case(case, env=None):
-    """Run a case file, or a mapping, through the command line. Returns the measure and the rows of history.csv."""
+def history_rows(folder):
+    with (folder / "history.csv").open(encoding="utf-8-sig") as file:
+        return list(csv.DictReader(file))
+
+
+def run_case(case, env=None, read=history_rows):
+    """Run a case file, or a mapping, through the command line. Returns the measure, and what `read` finds."""
     with tempfile.TemporaryDirectory() as scratch:
         if isinstance(case, dict):
             YAML().dump(case, Path(scratch, "case.yaml"))
             case = Path(scratch, "case.yaml")
         measured = measure([sys.executable, "-m", "geoasia_py", "run", ROOT / case, "--out", Path(scratch, "out")], env)
-        with Path(scratch, "out", "history.csv").open(encoding="utf-8-sig") as file:
-            return measured, list(csv.DictReader(file))
+        return measured, read(Path(scratch, "out"))
 
 
 def finer(case, times=2):

@@ -1,10 +1,15 @@
 """Meshes from files."""
 
+import meshio
 import numpy as np
 import pytest
 from helpers import ROOT, ground, load, probe
 
 from geoasia_py import CaseError, load_case
+from geoasia_py._errors import Mistake
+from geoasia_py._mesh.grid import grid_cells
+from geoasia_py._mesh.keys import MeshKeys
+from geoasia_py._mesh.source import make_mesh
 
 MESHES = ROOT / "tests" / "meshes"
 TEXT = (MESHES / "block_22_text.msh").read_text(encoding="utf-8")
@@ -55,3 +60,97 @@ def test_fill_is_placed_on_an_unstructured_mesh(run):
     assert results.summary["fill"][0]["volume"] == pytest.approx(22.5)
     assert results.history["crest"][-1] == pytest.approx(results.history["centre"][-1], rel=0.05)
     assert abs(results.history["deep"][-1]) < 0.01
+
+
+ABAQUS = """\
+*Heading
+** Two instances of one part, side by side. One element is clockwise, and one node is unused.
+*Part, name=Block
+*Node
+1, 0., -1.
+2, 1., -1.
+3, 2., -1.
+4, 0., 0.
+5, 1., 0.
+6, 2., 0.
+9, 7., 7.
+*ELEMENT, TYPE={kind}, ELSET=soil
+1, 1, 2, 5, 4
+2, 2, 5,
+6, 3
+*Nset, nset=Base, generate
+1, 3
+*End Part
+*Assembly, name=Assembly
+*Instance, name=A, part=Block
+*End Instance
+*Instance, name=B, part=Block
+{moved}
+*End Instance
+*Elset, elset=_Loaded_S3, internal, instance=A
+1,
+*Surface, type=ELEMENT, name=Loaded
+_Loaded_S3, S3
+*End Assembly
+"""
+
+
+def mesh_of(path, **keys):
+    return make_mesh(MeshKeys(file=str(path), **keys), path.parent, 2)
+
+
+@pytest.mark.parametrize("kind", ["CPE4", "CPE4P", "CAX4RP"])
+@pytest.mark.parametrize("moved", ["2., 0., 0.", "0., 0., 0.\n2., -0.5, 0., 2., -0.5, 1., 180."])
+def test_abaqus_instances_sets_and_surfaces(tmp_path, kind, moved):
+    (tmp_path / "a.inp").write_text(ABAQUS.format(kind=kind, moved=moved))
+    mesh = mesh_of(tmp_path / "a.inp", unit="cm")
+    assert mesh.points.max(axis=0) == pytest.approx([0.04, 0], abs=1e-12)
+    assert (
+        len(mesh.points),
+        len(mesh.regions["soil"]),
+        len(mesh.regions["B"]),
+        (mesh.opposite[mesh.boundaries["Base"]] < 0).sum(),
+    ) == (
+        10,
+        4,
+        2,
+        4,
+    )
+    assert mesh.points[mesh.face_nodes[mesh.boundaries["Loaded"]]].mean(axis=(0, 1)) == pytest.approx([0.005, 0])
+    assert [notice.split()[1] for notice in mesh.notices] == ["nodes", "nodes", "clockwise"]
+
+
+@pytest.mark.parametrize(
+    ("moved", "cause"),
+    [("", "two separate bodies"), ("2., 0.5", "touch without sharing nodes"), ("*Include, input=x", "flat input file")],
+)
+def test_abaqus_files_that_cannot_be_a_model(tmp_path, moved, cause):
+    (tmp_path / "a.inp").write_text(ABAQUS.format(kind="CPE4", moved=moved))
+    with pytest.raises(Mistake, match=cause):
+        mesh_of(tmp_path / "a.inp")
+
+
+def triangles(across, down, length):
+    x, y = np.meshgrid(np.linspace(0, length, across + 1), np.linspace(-1, 0, down + 1))
+    quads = grid_cells(x.shape).reshape(-1, 4)
+    return np.c_[x.ravel(), y.ravel(), np.full(x.size, 670.0)], quads
+
+
+def test_triangles_in_a_vtu_file_do_not_lock(run, tmp_path):
+    """The undrained cantilever of test_elements.py, half in triangles and half in quadrilaterals, off z = 0."""
+    points, quads = triangles(60, 6, 10)
+    left = points[quads[:, 0], 0] < 5
+    cells = [("triangle", np.vstack([quads[left][:, :3], quads[left][:, [0, 2, 3]]])), ("quad", quads[~left])]
+    meshio.write(tmp_path / "a.vtu", meshio.Mesh(points, cells, cell_data={"MaterialIDs": [[7] * 360, [8] * 180]}))
+    case = ground(gravity=False, stages=[load(0.01)], boundaries={"left": {"fix": ["x", "y"]}})
+    case |= {"mesh": {"file": tmp_path / "a.vtu", "regions": {"soil": {"x": [5, 10]}}}}
+    case["regions"]["7"] = case["regions"]["soil"]
+    results = run(case | {"probes": {"tip": probe("settlement", 10, -0.5)}})
+    assert results.history["tip"][-1] == pytest.approx(0.01 * 2.6e-5 * (12e4 / 32 + 60), rel=0.03)
+    assert "z = 670" in results.summary["notices"][1]
+
+
+def test_a_damaged_vtu_file_is_refused(tmp_path):
+    (tmp_path / "a.vtu").write_text("<VTKFile type='UnstructuredGrid'><Unstr")
+    with pytest.raises(Mistake, match="damaged"):
+        mesh_of(tmp_path / "a.vtu")

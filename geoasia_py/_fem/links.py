@@ -6,9 +6,6 @@ import numpy as np
 
 from geoasia_py._constants import Flags, Floats, Ints
 
-SLACK = 1e6
-"""How many times more a bar with a stiffness gives way in compression than in tension."""
-
 
 @dataclass(frozen=True)
 class Links:
@@ -38,15 +35,19 @@ class Links:
         gradients[self.bar, : 2 * spans.shape[1]] = np.c_[-along, along]
         return gradients
 
-    def give(self, force: Floats) -> Floats:
-        return self.compliance * np.where(force < 0, SLACK, 1)
+    def taut(self, displacement: Floats, kept: Floats) -> Flags:
+        """A bar with a stiffness goes slack when it is shortened."""
+        return (self.compliance == 0) | (self.values(displacement) >= kept)
 
-    def matrices(self, displacement: Floats, force: Floats) -> Floats:
+    def errors(self, displacement: Floats, kept: Floats, force: Floats) -> Floats:
+        return (self.values(displacement) - kept) * self.taut(displacement, kept) - self.compliance * force
+
+    def matrices(self, displacement: Floats, kept: Floats, force: Floats) -> Floats:
         """[[force times the curvature, gradient], [gradient, -compliance]] of each link."""
         gradients, dimension = self.gradients(displacement), self.span.shape[1]
         out = np.zeros((len(self), gradients.shape[1] + 1, gradients.shape[1] + 1))
-        out[:, -1, :-1] = out[:, :-1, -1] = gradients
-        out[:, -1, -1] = -self.give(force)
+        out[:, :-1, -1], out[:, -1, -1] = gradients, -self.compliance
+        out[:, -1, :-1] = gradients * self.taut(displacement, kept)[:, None]
         ends = gradients[self.bar, : 2 * dimension]
         across = np.kron([[1, -1], [-1, 1]], np.eye(dimension)) - ends[:, :, None] * ends[:, None]
         out[self.bar, : 2 * dimension, : 2 * dimension] = (

@@ -97,6 +97,12 @@ def _weld(raw: RawMesh, dimension: int) -> None:
         _, first, group = np.unique(connected(len(raw.points), *pairs.T), return_index=True, return_inverse=True)
         raw.node_sets = {name: group[nodes] for name, nodes in raw.node_sets.items()}
         raw.notices.append(f"{len(raw.points) - len(first)} nodes are joined to others at the same place")
+        for cells in (
+            np.vstack([b.nodes for b in raw.blocks if b.kind == kind])
+            for kind in {b.kind for b in raw.blocks if b.kind.dimension == dimension}
+        ):
+            if label_rows(np.sort(group[cells], axis=1)).max() < label_rows(np.sort(cells, axis=1)).max():
+                raise BadMesh("two separate bodies lie at the same place; move or delete one")
         raw.points, raw.blocks = raw.points[first], [block._replace(nodes=group[block.nodes]) for block in raw.blocks]
 
 

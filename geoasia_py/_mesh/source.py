@@ -58,7 +58,9 @@ def _with_sides(mesh: Mesh) -> Mesh:
     if mesh.dimension == 3:
         planes |= {"front": (1, low), "back": (1, high)}
     on = {name: (abs(nodes[..., i] - at[i]) <= 1e-6 * mesh.size).all(axis=1) for name, (i, at) in planes.items()}
-    on["top"] = ~np.any([*on.values(), (mesh.opposite < 0) & (mesh.normals(every)[:, -1] < -1e-6)], axis=0)
+    underside = (mesh.opposite < 0) & (mesh.normals(every)[:, -1] < -1e-6)
+    on["bottom"] = on["bottom"] if on["bottom"].any() else underside
+    on["top"] = ~np.any([*on.values(), underside], axis=0)
     taken = {name.casefold() for name in mesh.boundaries}
     sides = {name: every[flags] for name, flags in on.items() if flags.any() and name not in taken}
     return replace(mesh, boundaries=mesh.boundaries | sides)

@@ -7,15 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from geoasia_py._case.schema import Probe
-from geoasia_py._constants import Floats, Ints
 from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._fem.body import Body
 from geoasia_py._fem.fields import CELL_FIELDS
-from geoasia_py._fem.pressure import face_forces, gathered
 from geoasia_py._input.keys import look_up
 from geoasia_py._mesh.keys import axis_number
 from geoasia_py._mesh.mesh import spoken_place
-from geoasia_py._mesh.shapes import area_vectors, shape_of
+from geoasia_py._results.reactions import Reaction
 from geoasia_py._solver.conditions import State
 from geoasia_py._works.schedule import Schedule
 from geoasia_py._works.site import Site
@@ -92,43 +90,3 @@ class MaterialPoint:
         values = CELL_FIELDS[name].of(self.body, state.skeleton, self.patch)
         own = values[self.patch == self.cell][0]
         return float(np.clip(own + self.weights @ (values - own), values.min(), values.max()))
-
-
-class Reaction:
-    """The whole force of a support on the soil, water pressure included."""
-
-    def __init__(self, site: Site, body: Body, schedule: Schedule, probe: Probe, key: KeyPath) -> None:
-        self.name = site.boundary(probe.boundary or "", (*key, "boundary"))
-        self.axis = axis_number(probe.quantity[-1], site.mesh.dimension, (*key, "quantity"))
-        self.body, self.schedule, self.stage = body, schedule, -2
-        trial = Schedule(site)
-        if not any(
-            self.name in (holds := trial.supports.bears()) and holds[self.name][:, self.axis].any()
-            for _ in trial.stages()
-        ):
-            raise Mistake((*key, "boundary"), f"nothing ever holds '{self.name}' in {probe.quantity[-1]}")
-
-    def _shares(self) -> tuple[Floats, Ints]:
-        """Each node's share and the faces held. Where supports meet, the one that faces the force takes it."""
-        mesh, claims = self.body.mesh, {self.name: np.zeros(len(self.body.mesh.points))}
-        held_faces = np.empty(0, int)
-        for name, held in self.schedule.supports.bears().items():
-            faces = self.schedule.outline.faces(name)
-            areas = area_vectors(mesh.points[mesh.face_nodes[faces]])
-            facing = abs(areas) + 1e-9 * np.linalg.norm(areas, axis=-1, keepdims=True)
-            claims[name] = gathered(mesh, faces, facing)[:, self.axis] * held[:, self.axis]
-            if name == self.name:
-                held_faces = faces[held[mesh.face_nodes[faces], self.axis].all(axis=1)]
-        return claims[self.name] / np.maximum(sum(claims.values()), 1e-300), held_faces
-
-    def read(self, state: State) -> float:
-        body, mesh = self.body, self.body.mesh
-        if self.stage != self.schedule.outline.stage:
-            self.stage, (self.shares, self.faces) = self.schedule.outline.stage, self._shares()
-        nodes = body.positions(state.skeleton)[mesh.face_nodes[self.faces]]
-        water = body.hydrostatic(nodes[..., -1] @ shape_of(mesh.dimension - 1).values.T)
-        plate, support = self.schedule.supports.plates().get(self.name), state.support[:, self.axis]
-        if plate is not None:  # the loads on a plate reach the soil through it
-            support = (body.at_nodes(state.skeleton.force) - self.schedule.correction)[:, self.axis]
-        pressed = face_forces(nodes, water, body.axisymmetric)[..., self.axis].sum()
-        return float(self.shares @ support - pressed)

@@ -104,10 +104,9 @@ class Step:
         return np.concatenate([system.reduce(self.support), -self.water_error[system.wet], self._link_errors()])
 
     def _link_errors(self) -> Floats:
-        links, force = self.course.conditions.links, self.link_force
         if not len(self.system.linked):
             return np.empty(0)
-        return (links.values(self.new.displacement) - self.old.link_value - links.give(force) * force)[
+        return self.course.conditions.links.errors(self.new.displacement, self.old.link_value, self.link_force)[
             self.system.linked
         ]
 
@@ -129,7 +128,9 @@ class Step:
         if len(system.linked):
             parts["links"] = (
                 1.0,
-                self.course.conditions.links.matrices(self.new.displacement, self.link_force)[system.linked],
+                self.course.conditions.links.matrices(self.new.displacement, self.old.link_value, self.link_force)[
+                    system.linked
+                ],
             )
         return system.pattern.assemble(parts)
 
@@ -148,7 +149,7 @@ class Step:
     def sizes(self) -> Sizes:
         """The sizes of the response with this step, projected to the stage's end while a load is rising."""
         course, new, start, system = self.course, self.new, self.course.start.skeleton, self.system
-        ahead = 1 / max(self.fraction, 1e-3) if course.ramped else 1.0
+        ahead = 1 / max(self.fraction, 0.1 if course.start.sizes.stress else 1e-3) if course.ramped else 1.0
         change = new.force - course.internal
         stress = float((system.body.at_nodes(np.abs(change, out=change)) / system.area).max())
         now = Sizes(
