@@ -6,6 +6,7 @@ from threadpoolctl import threadpool_limits
 
 from geoasia_py._case.schema import CaseKeys
 from geoasia_py._errors import RunError
+from geoasia_py._fem.fields import count_ratio_from
 from geoasia_py._input.document import Document, Source
 from geoasia_py._input.units import spoken_time
 from geoasia_py._progress import Progress, watching
@@ -66,6 +67,8 @@ class Analysis:
             if keys.stages[i].place:
                 self.state, placed = place_fill(self.site, self.body, self.state, i)
                 self.audit.fill.append(placed)
+            if whole.dynamics and not (i and keys.stages[i - 1].inertia):
+                count_ratio_from(self.body, self.state.skeleton)
             phases = pile.phases(whole, self.body, lambda: self.state.skeleton) if pile else [(whole, True)]
             count = len(pile) if pile else 1
             for j, (conditions, framed) in enumerate(phases):
@@ -75,7 +78,7 @@ class Analysis:
                     ):
                         self.state, share = reached.state, (j + reached.fraction) / count
                         self.audit.add(reached, conditions)
-                        recorder.add(self.state, i, ends=framed and reached.fraction == 1)
+                        recorder.add(self.state, i, ends=framed and reached.fraction == 1, steps=conditions.steps)
                         progress.show((i + share) / len(keys.stages), f"{name}: {spoken_time(self.state.time)}")
                 except Stuck as stuck:
                     when = (

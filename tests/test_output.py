@@ -30,7 +30,7 @@ def test_vtk_reads_every_frame_with_every_field(run):
     assert reader.time_values == pytest.approx(results.times, abs=1e-3)
     reader.set_active_time_point(len(results.times) - 1)
     last = reader.read()[0]
-    assert set(last.array_names) == FIELDS
+    assert set(last.array_names) == FIELDS | {"excess_pore_pressure_ratio"}
     assert last["OCR"] == pytest.approx(results.field("OCR"), rel=1e-6)
     at_origin = np.linalg.norm(last.points - last["displacement"], axis=1) < 1e-6
     assert last["settlement"][at_origin] == pytest.approx(results.history["s"][-1], rel=1e-6)

@@ -77,6 +77,7 @@ class Region(Keys):
 
 class Water(Keys):
     table: Length | None = Field(None, description="its height, m; left out, the lowest point of the original surface")
+    bulk_modulus: Stress | None = Field(None, ge=1, description="kPa; 2.2 GPa if pure. Left out, it is incompressible")
 
 
 class Initial(Keys):

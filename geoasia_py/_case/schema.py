@@ -16,7 +16,8 @@ from geoasia_py._soils.laws import AnyMaterial
 Quantity = Literal[
     "settlement", "displacement_x", "displacement_y", "displacement_z", "pore_pressure", "excess_pore_pressure",
     "p", "q", "void_ratio", "ocr", "structure", "anisotropy", "shear_strain", "reaction_x", "reaction_y", "reaction_z",
-    "constraint_force",
+    "constraint_force", "velocity_x", "velocity_y", "velocity_z", "acceleration_x", "acceleration_y", "acceleration_z",
+    "excess_pore_pressure_ratio", "vertical_stress", "shear_stress", "engineering_shear_strain", "stress_path",
 ]  # fmt: skip
 
 

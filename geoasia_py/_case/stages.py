@@ -5,9 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from geoasia_py._case.constraints import Axis, Constraint
+from geoasia_py._case.shaking import Absorbing, Damping, Motion
 from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._input.keys import Keys, Lower, Name, OneOrMore
-from geoasia_py._input.units import Count, Force, Length, Stress, Time
+from geoasia_py._input.units import Count, Force, Length, Number, Stress, Time
 from geoasia_py._mesh.keys import Within, axis_number
 
 MAX_STEPS = 1_000_000
@@ -19,6 +20,7 @@ class Boundary(Keys):
     fix: Axes = Field([], description="directions in which it cannot move")
     rigid: Axes = Field([], description="directions in which all its nodes move as one, like a plate")
     periodic: Name | None = Field(None, description="the boundary with whose nodes its own move")
+    absorbing: Absorbing | None = Field(None, description="a half-space beyond; in static stages it holds the boundary")
     drained: bool = Field(False, description="open to water that is hydrostatic from the table")
     head: Length | None = Field(None, description="open to water with this total head, as a height in m")
 
@@ -47,10 +49,14 @@ class Load(Keys):
     pressure: Stress | None = Field(None, description="added pressure, kPa, normal to the surface as it moves")
     force: Push | None = Field(None, description="or a force added to a `rigid` boundary")
     within: Within = Field(default_factory=Within, description="limits a pressure to part of the boundary")
+    table: list[tuple[Time, Number]] = Field([], description="pairs of time in the stage and factor, instead of a ramp")
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         self.exactly_one("pressure", "force")
+        times = [time for time, _ in self.table]
+        if times != sorted(set(times)) or min(times, default=0) < 0:
+            raise Mistake(("table",), "its times must increase from 0")
         return self
 
 
@@ -90,6 +96,9 @@ class Stage(Keys):
     boundaries: dict[Name, Boundary] = Field({}, description="replaces the named boundaries' conditions")
     constraints: Annotated[list[Constraint], OneOrMore] = Field([], description="links that act from now on")
     sand_pile: SandPile | None = Field(None, description="makes a sand compaction pile")
+    inertia: bool = Field(False, description="makes the stage dynamic")
+    motion: Annotated[list[Motion], OneOrMore] = Field([], description="ground motion; it sets the default duration")
+    damping: Damping | None = Field(None, description="viscous damping, beyond the soil's own")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -97,7 +106,11 @@ class Stage(Keys):
             raise Mistake(("fill_to",), "goes with `place`")
         for key in self.model_fields_set - {"name", "sand_pile"} if self.sand_pile else ():
             raise Mistake((key,), "does not go with `sand_pile`, which takes a stage of its own")
-        if self.duration is None and not self.sand_pile:
+        if (self.motion or self.damping) and not self.inertia:
+            raise Mistake(("inertia",), "must be true in a stage with `motion` or `damping`")
+        if self.duration == 0 and (self.inertia or any(load.table for load in self.loads)):
+            raise Mistake(("duration",), "cannot be 0 with `inertia` or a `table`")
+        if self.duration is None and not (self.sand_pile or self.motion):
             raise Mistake(("duration",), "this key is needed")
         if 0 < (self.duration or 0) < 1e-9:
             raise Mistake(("duration",), "should be 0 or at least 1e-9 s")

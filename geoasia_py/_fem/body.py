@@ -11,7 +11,7 @@ from geoasia_py._fem.cells import cell_type, deform, gradients, undeformed
 from geoasia_py._fem.element import Gravity, cell_forces, cell_matrices
 from geoasia_py._mesh.mesh import Mesh
 from geoasia_py._mesh.shapes import values_at
-from geoasia_py._soils.law import Material, fresh_points
+from geoasia_py._soils.law import Material, effective_stress, fresh_points
 from geoasia_py._soils.laws import tangent_points, update_points
 
 CELLS_WORTH_A_THREAD = 200
@@ -45,7 +45,14 @@ class Skeleton:
 
 class Body:
     def __init__(
-        self, mesh: Mesh, materials: list[Material], material_of: Ints, axisymmetric: bool, gravity: bool, table: float
+        self,
+        mesh: Mesh,
+        materials: list[Material],
+        material_of: Ints,
+        axisymmetric: bool,
+        gravity: bool,
+        table: float,
+        bulk_modulus: float | None,
     ) -> None:
         self.mesh, self.materials, self.material_of, self.axisymmetric = mesh, materials, material_of, axisymmetric
         corners = mesh.shape.corners
@@ -54,6 +61,9 @@ class Body:
         self.cells = np.zeros(len(mesh.cells), cell_type(mesh.dimension))
         self.cells["nodes"], self.cells["height"] = mesh.cells, mesh.points[mesh.cells, -1]
         self.cells["grain_density"] = np.array([soil.grain_density for soil in materials])[material_of]
+        self.compressibility = 1 / bulk_modulus if bulk_modulus else 0.0
+        self.datum = np.zeros((2, len(mesh.cells)))
+        """The excess pressure and the vertical effective stress from which the pore pressure ratio counts."""
         dofs = mesh.cells[..., None] * mesh.dimension + np.arange(mesh.dimension)
         self.dofs = dofs.reshape(len(mesh.cells), -1)
 
@@ -73,6 +83,7 @@ class Body:
             self.cells[name][cells] = value
         state.geometry[cells], state.points[cells] = undeformed(volume, self.mesh.dimension), points
         cell_forces(self.cells, cells, *self._present(state), state.force)
+        self.datum[1, cells] = -effective_stress(points)[..., self.mesh.dimension - 1].mean(axis=1)
 
     def by_material(self, chosen: Flags) -> list[tuple[Material, Ints]]:
         groups = [(soil, np.flatnonzero(chosen & (self.material_of == i))) for i, soil in enumerate(self.materials)]

@@ -60,10 +60,29 @@ def distortion(body: Body, state: Skeleton) -> Floats:
     return np.sqrt(np.maximum(squares / 3 - 1, 0)) - 2 / 3 * abs(np.log(swell))
 
 
+def _ratio(body: Body, state: Skeleton, cells: Ints) -> Floats:
+    return (state.excess[cells] - body.datum[0, cells]) / np.maximum(body.datum[1, cells], 0.1)
+
+
+def count_ratio_from(body: Body, state: Skeleton) -> None:
+    body.datum[:] = state.excess, PROBE_FIELDS["vertical_stress"].of(body, state, np.arange(len(body.cells)))
+
+
+def _stress(body: Body, state: Skeleton, cells: Ints) -> Floats:
+    return -_mean(state, cells, cauchy_stress(state, cells))
+
+
+def _slide(body: Body, state: Skeleton, cells: Ints) -> Floats:
+    """dx/dY + dy/dX, where y is the vertical."""
+    up = body.mesh.dimension - 1
+    return _mean(state, cells, state.geometry["F"][cells][..., [up, 3 * up]].sum(axis=-1))
+
+
 CELL_FIELDS = {
     "pore_pressure": Field("kPa", _pore_pressure),
     "excess_pore_pressure": Field("kPa", lambda _, state, cells: state.excess[cells]),
-    "effective_stress": Field("kPa", lambda _, state, cells: -_mean(state, cells, cauchy_stress(state, cells))),
+    "excess_pore_pressure_ratio": Field("", _ratio),
+    "effective_stress": Field("kPa", _stress),
     "p": Field("kPa", _of_stress(mean_pressure)),
     "q": Field("kPa", _of_stress(intensity)),
     "void_ratio": Field("", _of_points("v", lambda v: v - 1)),
@@ -71,4 +90,9 @@ CELL_FIELDS = {
     "structure": Field("", _of_points("R_star", np.reciprocal)),
     "anisotropy": Field("", _of_points("beta", intensity)),
     "shear_strain": Field("", _shear_strain),
+}
+PROBE_FIELDS = CELL_FIELDS | {
+    "vertical_stress": Field("kPa", lambda body, *rest: _stress(body, *rest)[:, body.mesh.dimension - 1]),
+    "shear_stress": Field("kPa", lambda body, *rest: -_stress(body, *rest)[:, 2 * body.mesh.dimension - 1]),
+    "engineering_shear_strain": Field("", _slide),
 }

@@ -28,6 +28,8 @@ week = 7 day = _ = weeks
 year = 365.25 day = _ = y = yr = years
 month = year / 12 = _ = months
 Hz = 1 / s
+gal = cm / s ** 2 = _ = Gal
+gravity = 9.81 m / s ** 2
 kg = t / 1000
 g = kg / 1000
 litre = m ** 3 / 1000 = _ = L = l = liter
@@ -108,6 +110,13 @@ def _force(value: object) -> float:
     return quantity(value, "kN/m" if "/" in str(value) else "kN")
 
 
+def acceleration(value: object) -> float:
+    """Here `g` is gravity, not a gram."""
+    return quantity(
+        re.sub(r"(?<![A-Za-z])[gG]$", "gravity", plain(value)) if isinstance(value, str) else value, "m/s**2"
+    )
+
+
 def _measured_in(base: str) -> BeforeValidator:
     return BeforeValidator(lambda value: quantity(value, base))
 
@@ -118,6 +127,8 @@ Length = Annotated[float, _measured_in("m")]
 Time = Annotated[float, _measured_in("s")]
 Stress = Annotated[float, _measured_in("kPa")]
 Force = Annotated[float, BeforeValidator(_force)]
+Acceleration = Annotated[float, BeforeValidator(acceleration)]
+Frequency = Annotated[float, _measured_in("Hz")]
 Speed = Annotated[float, _measured_in("m/s")]
 Density = Annotated[float, _measured_in("t/m**3")]
 

@@ -1,5 +1,7 @@
 """The cells of an embankment: the ground's own lines, carried upwards and narrowed to fit."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from geoasia_py._constants import Flags, Floats
@@ -17,22 +19,37 @@ class Bank:
             raise Mistake((*KEY, "end"), "needs `geometry: 3d`")
         self.keys, self.plan = keys, list(plan)
         # Along each axis: the toe, the movement of that edge per unit of height, and the height that it reaches.
-        self.edges = [[(plan[0][0], 0.0, keys.height), (keys.toe, -keys.slope, keys.height)]]
+        left = keys.slope if keys.left_slope is None else keys.left_slope
+        self.main = (plan[0][0] if keys.left_toe is None else keys.left_toe, keys.toe)
+        if self.main[0] >= keys.toe:
+            raise Mistake((*KEY, "toe"), f"must be to the right of {self.main[0]:g}")
+        self.edges = [
+            [(self.main[0], 0.0 if keys.left_toe is None else left, keys.height), (keys.toe, -keys.slope, keys.height)]
+        ]
+        self.berms = []
+        for i, berm in enumerate(keys.berms):
+            right = berm.toe > keys.toe
+            toe, _, height = self.edges[0][-right]
+            if (berm.toe <= toe if right else berm.toe >= toe) or berm.height > height:
+                raise Mistake((*KEY, "berms", i), "must lie beyond what it leans on, and be no higher")
+            self.edges[0].insert(
+                len(self.edges[0]) * right, (berm.toe, -berm.slope if right else berm.slope, berm.height)
+            )
+            self.berms.append((berm, sorted((toe, berm.toe))))
         if len(plan) == 2:
             end = (keys.end.toe, -keys.end.slope) if keys.end else (plan[1][-1], 0.0)
             self.edges.append([(plan[1][0], 0.0, keys.height), (end[0], end[1], keys.height)])
         for axis, edges in enumerate(self.edges):
             self.plan[axis] = through(plan[axis], [toe for toe, _, _ in edges], KEY)
-        lift, width = (
-            keys.height / keys.lifts,
-            np.diff(self.plan[0][self._under(0, 0)]).mean() if keys.toe > plan[0][0] else 1,
+        lift, x = keys.height / keys.lifts, self.plan[0]
+        rows = keys.cells or int(np.clip(round(lift / np.diff(x[(x >= self.main[0]) & (x <= keys.toe)]).mean()), 1, 20))
+        tops = np.unique(
+            np.r_[np.linspace(0, keys.height, keys.lifts + 1), [berm.height for berm in keys.berms]].round(9)
         )
-        rows = keys.cells or int(np.clip(round(lift / width), 1, 20))
-        self.rises = np.linspace(0, keys.height, rows * keys.lifts + 1)
-
-    def _under(self, axis: int, rise: float) -> Flags:
-        toes = [toe for toe, _, height in self.edges[axis] if height >= rise - 1e-9]
-        return (self.plan[axis] >= toes[0]) & (self.plan[axis] <= toes[-1])
+        parts = (
+            np.linspace(low, high, max(1, round(rows * (high - low) / lift)) + 1)[1:] for low, high in pairwise(tops)
+        )
+        self.rises = np.concatenate([[0.0], *parts])
 
     def lines(self, axis: int, rise: float) -> Floats:
         toes, moved = zip(
@@ -48,8 +65,11 @@ class Bank:
         """Each region's cells [row, ..., x], the smallest regions first."""
         middles = [(lines[1:] + lines[:-1]) / 2 for lines in (*self.plan, self.rises)]
         *along, rise = np.meshgrid(*middles[::-1], indexing="ij")[::-1]
-        keys, whole = self.keys, along[0] < self.keys.toe
-        if keys.end:
-            whole &= along[1] < keys.end.toe
-        lift = (rise * keys.lifts / keys.height).astype(int)
-        return [*((f"{keys.name}_{i + 1}", whole & (lift == i)) for i in range(keys.lifts)), (keys.name, whole)]
+        keys, lift = self.keys, (rise * self.keys.lifts / self.keys.height).astype(int)
+        short = along[1] < keys.end.toe if keys.end else True
+        whole = short & (along[0] > self.main[0]) & (along[0] < keys.toe)
+        berms = [
+            (berm.name, short & (along[0] > low) & (along[0] < high) & (rise < berm.height))
+            for berm, (low, high) in self.berms
+        ]
+        return [*((f"{keys.name}_{i + 1}", whole & (lift == i)) for i in range(keys.lifts)), (keys.name, whole), *berms]

@@ -68,6 +68,9 @@ class Embankment(Side):
     height: Length = Field(gt=0, description="m")
     lifts: Count = Field(1, ge=1, le=1000, description="number of equal lifts")
     cells: Count | None = Field(None, ge=1, le=1000, description="rows in each lift; left out, cells are near square")
+    left_toe: Length | None = Field(None, description="makes it a whole section, with this other toe")
+    left_slope: Number | None = Field(None, ge=0, description="that side's slope, if it differs")
+    berms: list[Berm] = Field([], max_length=20, description="lower fills that lean on either side")
     end: Side | None = Field(None, description="in 3d, a slope along y at which it ends")
 
 
@@ -79,7 +82,9 @@ class MeshKeys(Keys):
     y: list[Span] = Field([], description="in 3d, spans from front to back")
     top: Length = Field(0, description="height of the first layer's top, m")
     layers: list[Layer] = Field([], description="layers from the top down")
-    embankment: Embankment | None = Field(None, description="half an embankment, with its centre on the left side")
+    embankment: Embankment | None = Field(
+        None, description="an embankment; by default half of one, centred on the left side"
+    )
     regions: dict[Name, Within] = Field({}, description="further regions: the cells whose centres are in a box")
     boundaries: dict[Name, Within] = Field({}, description="further boundaries: the faces that lie in a box")
 

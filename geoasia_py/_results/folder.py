@@ -7,7 +7,19 @@ from pathlib import Path
 from geoasia_py._errors import CaseError
 from geoasia_py._input.document import Document
 
-OURS = ("results.h5", "results.pvd", "history.csv", "history.png", "sand_pile.csv", "sand_pile.png", "vtk/frame_*.vtu")
+OURS = (
+    "results.h5",
+    "results.pvd",
+    "history.csv",
+    "history.png",
+    "shaking.png",
+    "spectra.csv",
+    "spectra.png",
+    "stress_paths.png",
+    "sand_pile.csv",
+    "sand_pile.png",
+    "vtk/frame_*.vtu",
+)
 
 
 def _results_in(folder: Path) -> list[Path]:

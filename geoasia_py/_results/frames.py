@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from geoasia_py._constants import Flags, Ints
+from geoasia_py._constants import Flags, Floats, Ints
 from geoasia_py._fem.body import Body, Skeleton
 from geoasia_py._fem.fields import CELL_FIELDS
 from geoasia_py._results.reader import Frame
 
 
-def take_frame(body: Body, state: Skeleton, present: Flags, arrival: Ints) -> Frame:
+def take_frame(body: Body, state: Skeleton, present: Flags, arrival: Ints, vectors: dict[str, Floats]) -> Frame:
     """Each lift has its own copy of the nodes that it stands on, since its displacement counts from its placing."""
     mesh, cells = body.mesh, np.flatnonzero(present)
     copies = (arrival[cells, None] + 1) * len(mesh.points) + mesh.cells[cells]
@@ -16,6 +16,7 @@ def take_frame(body: Body, state: Skeleton, present: Flags, arrival: Ints) -> Fr
     nodes, pad = labels % len(mesh.points), ((0, 0), (0, 3 - mesh.dimension))
     moved = state.displacement[nodes] - body.cells["placed"][cells].reshape(-1, mesh.dimension)[first]
     at_points = {"displacement": np.pad(moved, pad), "settlement": 0 - moved[:, -1]}
+    at_points |= {name: np.pad(values[nodes], pad) for name, values in vectors.items()}
     at_cells: dict[str, np.ndarray] = {name: field.of(body, state, cells) for name, field in CELL_FIELDS.items()}
     at_cells["region"] = mesh.region_numbers[cells].astype(np.int32)
     return Frame(

@@ -1,6 +1,6 @@
 """Probes: one number a step, at a material point or on a support."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -9,16 +9,18 @@ import numpy as np
 from geoasia_py._case.schema import Probe
 from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._fem.body import Body
-from geoasia_py._fem.fields import CELL_FIELDS
+from geoasia_py._fem.fields import PROBE_FIELDS
 from geoasia_py._input.keys import look_up
 from geoasia_py._mesh.keys import axis_number
 from geoasia_py._mesh.mesh import spoken_place
 from geoasia_py._results.reactions import Reaction
+from geoasia_py._results.shaking import PATH
 from geoasia_py._solver.conditions import State
 from geoasia_py._works.schedule import Schedule
 from geoasia_py._works.site import Site
 
-FIELD_NAMES = {name.casefold(): name for name in CELL_FIELDS}
+UNITS = {"velocity": "m/s", "acceleration": "m/s²"}
+FIELD_NAMES = {name.casefold(): name for name in PROBE_FIELDS}
 
 
 class Column(NamedTuple):
@@ -28,17 +30,28 @@ class Column(NamedTuple):
     read: Callable[[State], float]
 
 
+def _listed(site: Site) -> Iterator[tuple[str, KeyPath, Probe]]:
+    """A stress path is four probes at one point."""
+    for name, probe in site.keys.probes.items():
+        if probe.quantity == "stress_path":
+            yield from (
+                (f"{name}.{part}", ("probes", name), probe.model_copy(update={"quantity": part})) for part in PATH
+            )
+        else:
+            yield name, ("probes", name), probe
+
+
 def columns(site: Site, body: Body, schedule: Schedule) -> list[Column]:
     found = []
-    for name, probe in site.keys.probes.items():
-        key, quantity = ("probes", name), FIELD_NAMES.get(probe.quantity, probe.quantity)
+    for name, key, probe in _listed(site):
+        quantity = FIELD_NAMES.get(probe.quantity, probe.quantity)
         if probe.boundary is not None:
             unit, read = f"kN{site.per_run}", Reaction(site, body, schedule, probe, key).read
         elif probe.constraint is not None:
             own = look_up(probe.constraint, site.constraints.keys, "constraint", (*key, "constraint"))
             unit, read = f"kN{site.per_run}", partial(constraint_force, site, own)
         else:
-            unit = CELL_FIELDS[quantity].unit if quantity in CELL_FIELDS else "m"
+            unit = PROBE_FIELDS[quantity].unit if quantity in PROBE_FIELDS else UNITS.get(quantity[:-2], "m")
             read = MaterialPoint(site, body, schedule, probe, key).read
         found.append(Column(name, quantity, unit, read))
     return found
@@ -63,7 +76,7 @@ class MaterialPoint:
         self.cell, self.values = min(holders, key=lambda held: (site.arrival[held[0]], mesh.centres[held[0], -1]))
         self.body, self.schedule, self.nodes = body, schedule, mesh.cells[self.cell]
         self.quantity = FIELD_NAMES.get(probe.quantity, probe.quantity)
-        if self.quantity.startswith("displacement"):
+        if self.quantity[-2:] in ("_x", "_y", "_z"):
             self.axis = axis_number(self.quantity[-1], mesh.dimension, (*key, "quantity"))
         alike = (body.material_of == body.material_of[self.cell]) & (site.arrival == site.arrival[self.cell])
         zone = next(zone for zone in site.zones if self.cell in zone.cells)
@@ -77,7 +90,9 @@ class MaterialPoint:
         skeleton, body = state.skeleton, self.body
         if not self.schedule.outline.present[self.cell]:
             return np.nan
-        if self.quantity not in CELL_FIELDS:
+        if self.quantity[:-2] in UNITS:
+            return float(self.values @ state.absolute(self.quantity[:-2])[self.nodes, self.axis])
+        if self.quantity not in PROBE_FIELDS:
             moved = self.values @ (skeleton.displacement[self.nodes] - body.cells["placed"][self.cell])
             return float(0 - moved[-1] if self.quantity == "settlement" else moved[self.axis])
         if self.quantity != "pore_pressure":
@@ -87,6 +102,6 @@ class MaterialPoint:
 
     def _between_centres(self, name: str, state: State) -> float:
         """The cell's value, carried to the point along the slope through its neighbours, and kept within theirs."""
-        values = CELL_FIELDS[name].of(self.body, state.skeleton, self.patch)
+        values = PROBE_FIELDS[name].of(self.body, state.skeleton, self.patch)
         own = values[self.patch == self.cell][0]
         return float(np.clip(own + self.weights @ (values - own), values.min(), values.max()))

@@ -50,7 +50,7 @@ class Reaction:
     def _tractions(self, state: Skeleton, faces: Ints) -> Floats:
         body, mesh, cells = self.body, self.body.mesh, faces // self.body.mesh.sides
         stress = matrices_of(CELL_FIELDS["effective_stress"].of(body, state, cells))[:, self.axis, : mesh.dimension]
-        stress[:, self.axis] += state.excess[cells] - self.schedule.pressure[faces].mean(axis=1)
+        stress[:, self.axis] += state.excess[cells] - self.schedule.pressure.values[faces].mean(axis=1)
         nodes = body.positions(state)[mesh.face_nodes[faces]]
         return -np.einsum("fak,fk->fa", face_forces(nodes, np.ones(nodes.shape[:2]), body.axisymmetric), stress)
 

@@ -13,7 +13,13 @@ from geoasia_py._results.reader import FORMAT_VERSION, Frame
 from geoasia_py._version import __version__
 from geoasia_py._works.site import Site
 
-UNITS = {"displacement": "m", "settlement": "m"} | {name: field.unit for name, field in CELL_FIELDS.items()}
+UNITS = {
+    "displacement": "m",
+    "settlement": "m",
+    "velocity": "m/s",
+    "acceleration": "m/s²",
+    "peak_acceleration": "m/s²",
+} | {name: field.unit for name, field in CELL_FIELDS.items()}
 
 
 class Store:

@@ -35,7 +35,10 @@ class Audit:
         state, wet = reached.state, conditions.wet
         placed = self.body.cells["volume"].sum(axis=1)[wet]
         lost = float((placed - state.skeleton.volume[wet]).sum())
-        self.force, self.water = max(self.force, reached.imbalance), max(self.water, abs(lost - state.discharged))
+        self.force, self.water = (
+            max(self.force, reached.imbalance),
+            max(self.water, abs(lost - state.discharged - state.compressed)),
+        )
         self.smoothed = max(self.smoothed, float((abs(state.smoothed[wet]) / placed).max(initial=0)))
         self.volume = float(placed.sum())
         self.imposed |= bool(conditions.moved.any())

@@ -11,7 +11,7 @@ def _entry(value: object) -> str:
     if isinstance(value, str):
         return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
     assert isinstance(value, int | float)
-    return "" if math.isnan(value) else f"{value + 0:.12g}"
+    return "" if math.isnan(value) else f"{value + 0:.15g}"
 
 
 class Table:

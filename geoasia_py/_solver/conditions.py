@@ -3,9 +3,16 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from geoasia_py._constants import Flags, Floats, Ints
 from geoasia_py._fem.body import Skeleton
 from geoasia_py._fem.links import Links
+
+
+class Series(NamedTuple):
+    times: Floats
+    values: Floats
 
 
 class Ramp(NamedTuple):
@@ -14,9 +21,34 @@ class Ramp(NamedTuple):
     places: Ints
     start: Floats
     end: Floats
+    tabled: tuple[tuple[Floats, Series], ...] = ()  # parts of the change that follow factors against the fraction
 
     def at(self, fraction: float) -> Floats:
-        return self.start + fraction * (self.end - self.start)
+        values = self.start + fraction * (self.end - self.start)
+        for part, series in self.tabled:
+            values += part * (np.interp(fraction, *series) - fraction * np.interp(1, *series))
+        return values
+
+
+class Dynamics(NamedTuple):
+    shaken: list[tuple[int, Series]]  # the ground's acceleration along an axis
+    dashpots: Floats  # [node, axis]
+    mass_damping: float
+    stiffness_damping: float
+    continued: Ints  # faces beyond which the ground goes on
+
+
+class Motion(NamedTuple):
+    """Starred values, relative to the ground."""
+
+    velocity: Floats
+    acceleration: Floats
+    jerk: Floats
+    pressure_rate: Floats
+    ground_acceleration: Floats
+    ground_velocity: Floats
+    force: Floats  # of inertia and damping
+    dynamic: bool
 
 
 class Conditions(NamedTuple):
@@ -32,6 +64,7 @@ class Conditions(NamedTuple):
     linked: Flags  # [link]: acts now
     duration: float = 0.0
     steps: int | None = None
+    dynamics: Dynamics | None = None
 
 
 class Tolerances(NamedTuple):
@@ -69,3 +102,11 @@ class State:
     discharged: float = 0.0  # through drained faces, since the start
     sizes: Sizes = field(default_factory=Sizes)
     last_step: float = 0.0
+    compressed: float = 0.0  # volume by which the pore water has shrunk
+    motion: Motion | None = None
+
+    def absolute(self, name: str) -> Floats:
+        """The `velocity` or `acceleration` of the nodes."""
+        if self.motion is None:
+            return np.zeros_like(self.support)
+        return getattr(self.motion, name) + getattr(self.motion, f"ground_{name}")

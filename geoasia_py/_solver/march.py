@@ -9,6 +9,7 @@ import numpy as np
 
 from geoasia_py._constants import Floats
 from geoasia_py._solver.conditions import Conditions, State, Tolerances
+from geoasia_py._solver.inertia import Inertia
 from geoasia_py._solver.linear import Singular
 from geoasia_py._solver.newton import Diverged, Effort, balance
 from geoasia_py._solver.relax import Stuck, relax
@@ -54,7 +55,11 @@ def begin(system: System, conditions: Conditions, state: State, tolerances: Tole
         state, link_value=np.where(starting, conditions.links.values(skeleton.displacement), state.link_value)
     )
     force = nodal_forces(system.body, conditions, skeleton, state.link_force, 0.0)
-    released = force - state.support + system.expand(system.reduce(state.support) / system.ties)
+    inertia, taken = None, np.zeros_like(force)
+    if conditions.dynamics or (state.motion and state.motion.dynamic and conditions.duration > 0):
+        inertia = Inertia(system, conditions, state)
+        force, taken = force + inertia.start.force, inertia.dashpots * inertia.start.velocity - inertia.kept
+    released = force - state.support + system.expand(system.reduce(state.support + taken) / system.ties)
     carried = float((system.body.at_nodes(abs(skeleton.force)) / system.area).max())
     moduli = [
         soil.shear_modulus(skeleton.points[cells]).max() for soil, cells in system.body.by_material(conditions.present)
@@ -63,8 +68,8 @@ def begin(system: System, conditions: Conditions, state: State, tolerances: Tole
     held = float((abs(system.reduce(released)) / system.unknown_area).max(initial=0))
     ramps = (conditions.pressure, conditions.force, conditions.head)
     ramped = held > 2 * (tolerances.force * state.sizes.stress + noise) or conditions.moved.any()
-    ramped = bool(ramped or any((ramp.start != ramp.end).any() for ramp in ramps))
-    return Course(system, conditions, tolerances, state, released, skeleton.force, ramped, noise)
+    ramped = bool(ramped or any((ramp.start != ramp.end).any() or ramp.tabled for ramp in ramps))
+    return Course(system, conditions, tolerances, state, released, skeleton.force, ramped, noise, inertia)
 
 
 class Estimate(NamedTuple):
@@ -87,7 +92,11 @@ def estimate(step: Step, miss: Floats, trail: Trail) -> Estimate:
 
 def first_size(course: Course) -> float:
     size, duration = 0.3 * course.tolerances.step**0.5, course.conditions.duration
-    if not course.ramped and duration > 0:
+    if course.inertia and course.start.motion:
+        size = min(size, course.start.last_step / duration)
+    elif course.inertia:
+        size *= 0.1
+    elif not course.ramped and duration > 0:
         size = min(size, course.start.last_step / duration / 2 if course.start.last_step else 1e-3 * size)
     return max(size, 1e-12)
 
@@ -100,21 +109,26 @@ def march(
     state, trail, rate, swelling = course.start, Trail(system.size), None, np.zeros(len(conditions.present))
     done, size, recent = 0.0, 1 / fixed if fixed else first_size(course), deque[float](maxlen=CRAWL)
     largest = 1 / fixed if fixed else LARGEST * (tolerances.step / 1e-3) ** (1 / 3)
+    corners = np.concatenate(
+        [[1.0], *(series.times for _, series in conditions.pressure.tabled + conditions.force.tabled)]
+    )
     while done < 1:
-        goal = min(np.floor(done * fixed + 1 + 1e-6) / fixed, 1.0) if fixed else 1.0
+        goal = min(np.floor(done * fixed + 1 + 1e-6) / fixed, 1.0) if fixed else corners[corners > done].min()
         end = goal if done + 1.05 * size >= goal else min(done + size, (done + goal) / 2)
         share, guess = end - done, trail.change(end, 2)
-        floor = min(SMALLEST * max(done, 0.1 if course.ramped else 1e-10), 1e-2 * largest)
+        floor = min(SMALLEST * max(done, 0.1 if course.ramped and not course.inertia else 1e-10), 1e-2 * largest)
         step = Step(course, state, rate, (done, end), guess, swelling * share)
         try:
             guess = step.linear_guess() if len(trail.fractions) == 1 and conditions.moved.any() else guess
             unknowns, residual = balance(step, guess, effort)
             error, order, jumped = Estimate(0.0, 1) if fixed else estimate(step, unknowns - trail.change(end, 3), trail)
-        except (Diverged, Fault, Singular):
+        except (Diverged, Fault, Singular) as failure:
             effort.cuts += 1
-            if share > floor:
-                size = share / 4
+            if share > floor or (conditions.dynamics and share > 1e-3 * floor):
+                size = share / (2 if fixed else 4)
                 continue
+            if conditions.dynamics:
+                raise Stuck(state, done, failure if isinstance(failure, Fault) else None) from None
             step, residual = relax(course, state, (done, end), effort)
             unknowns, error, order, jumped, effort.snaps = guess, 0.0, 1, True, effort.snaps + 1
         factor = 0.9 * (tolerances.step / max(error, 1e-300)) ** (1 / order)
@@ -126,12 +140,12 @@ def march(
         rate = next_rate(rate, step.new.excess - state.skeleton.excess, share)
         swelling = np.log(step.volume / step.old_volume) / share
         state, done = step.state(), end
-        if jumped or error > 10 * tolerances.step:
+        if jumped or end in corners or error > 10 * tolerances.step:
             trail, rate, swelling = Trail(system.size, done), None, 0 * swelling
         effort.steps += 1
         yield Reached(state, done, step.force_imbalance(residual))
         grown = share * (1.0 if 0.9 < factor < 1.25 else float(np.clip(factor, 0.5, 2.0)))
-        size = min(max(grown, 2 * floor), largest)
+        size = min(max(grown, 0 if fixed else 2 * floor), largest)
         recent.append(done)
         if len(recent) == CRAWL and done - recent[0] < (1 / fixed if fixed else 2e-2 * max(done, 1e-3)):
             raise Stuck(state, done, None)

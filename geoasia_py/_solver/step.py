@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from geoasia_py._constants import WATER_WEIGHT, Floats
 from geoasia_py._fem.pressure import add_stiffness
 from geoasia_py._solver.conditions import Conditions, Sizes, State, Tolerances
+from geoasia_py._solver.inertia import Inertia, Kinetics
 from geoasia_py._solver.system import System, nodal_forces
 from geoasia_py._solver.wilson import flowing
 
@@ -34,6 +35,7 @@ class Course:
     internal: Floats  # the cells' forces at the start
     ramped: bool  # something is being applied, so the response so far is only a part of what will come
     stress_noise: float
+    inertia: Inertia | None
 
 
 class Drag(NamedTuple):
@@ -65,13 +67,17 @@ class Step:
         self.drag, self.link_force = drag, old.link_force * conditions.linked
         share, self.fraction = span[1] - span[0], span[1]
         self.dt, self.moved = conditions.duration * share, conditions.moved * share
+        self.kinetics = Kinetics(course.inertia, old.motion, span[1], self.dt) if course.inertia and not drag else None
+        if self.kinetics and conditions.dynamics:
+            rate = self.kinetics.old.pressure_rate * conditions.duration
+        self.solids = np.einsum("ci->c", body.cells["solids"])
         self.old_volume, self.flowing = old.skeleton.volume, flowing(old.skeleton.excess, rate, share)
         self.flow_weight, moment = self.dt * self.flowing.weight, self.flowing.moment
         self.flow, self.driving = system.seepage.matrix, np.zeros(system.seepage.matrix.shape[0])
         if self.dt > 0 and len(system.wet):
             positions = body.positions(old.skeleton) + moment * (system.expand(guess) + self.moved)
             volume = self.old_volume * np.exp(moment * np.clip(swell, -0.2, 0.2))
-            system.seepage.update(positions, system.permeability(body.cells["solids"].sum(axis=1) / volume))
+            system.seepage.update(positions, system.permeability(self.solids / volume))
             head, table = conditions.head.at(span[0] + moment * share), body.gravity.table
             height = positions[body.mesh.face_nodes[conditions.head.places], -1].mean(axis=1)
             lowest = np.clip(height, table, np.maximum(head, table)) if body.gravity.water_weight else table
@@ -94,14 +100,22 @@ class Step:
             force += self.drag.factor * system.body.at_nodes(
                 system.body.times(self.drag.matrices, new.displacement - old.displacement)
             )
-        self.support = force - (1 - self.fraction) * course.released
+        inertial, absorbed = self.kinetics.forces(new.displacement - old.displacement) if self.kinetics else (0, 0)
+        self.support = force + inertial - (1 - self.fraction) * course.released
         self.driving[: len(change)] = self.flowing.known + self.flowing.weight * change
         self.outflow = self.dt * np.atleast_1d(self.flow @ self.driving)
-        self.smoothed = np.atleast_1d(system.smoothing @ change)
-        self.volume = new.volume
-        gain = self.volume - self.old_volume + self.smoothed + self.outflow[: len(change)]
+        self.smoothed, self.volume = np.atleast_1d(system.smoothing @ change), new.volume
+        self.lagged = self.kinetics.inflow() if self.kinetics else 0.0
+        self.stored = (
+            (self.volume - self.solids) * np.expm1(system.body.compressibility * change)
+            if system.body.compressibility
+            else 0.0
+        )
+        gain = self.volume - self.old_volume + self.stored + self.smoothed + self.outflow[: len(change)] - self.lagged
         self.water_error = np.where(course.conditions.wet, self.old.water_error + gain, self.old.water_error)
-        return np.concatenate([system.reduce(self.support), -self.water_error[system.wet], self._link_errors()])
+        return np.concatenate(
+            [system.reduce(self.support + absorbed), -self.water_error[system.wet], self._link_errors()]
+        )
 
     def _link_errors(self) -> Floats:
         if not len(self.system.linked):
@@ -123,7 +137,11 @@ class Step:
     def matrix(self) -> csr_array:
         """[[K, -L^T], [-L, -(S + weight dt H)]] at the trial state, bordered by the links."""
         system = self.system
-        parts = {"cells": (1.0, self.cell_matrices()), "flow": (-self.flow_weight, self.flow.data)}
+        matrices, diagonal = self.cell_matrices(), np.zeros(system.size)
+        diagonal[system.pressures] = -system.body.compressibility * (self.volume - self.solids)[system.wet]
+        if self.kinetics:
+            self.kinetics.add_to(matrices, diagonal)
+        parts = {"cells": (1.0, matrices), "diagonal": (1.0, diagonal), "flow": (-self.flow_weight, self.flow.data)}
         parts["smoothing"] = -1.0, system.smoothing.data
         if len(system.linked):
             parts["links"] = (
@@ -163,7 +181,7 @@ class Step:
 
     @property
     def discharged(self) -> float:
-        return self.old.discharged - float(self.outflow[len(self.old_volume) :].sum())
+        return self.old.discharged - float(self.outflow[len(self.old_volume) :].sum() + np.sum(self.lagged))
 
     def force_imbalance(self, residual: Floats) -> float:
         """The worst nodal imbalance, as a stress."""
@@ -189,17 +207,18 @@ class Step:
     def state(self) -> State:
         """The trial state, accepted. Its sizes are those reached, not those projected."""
         self.course = replace(self.course, ramped=False)
-        time = self.course.start.time + self.fraction * self.course.conditions.duration
-        smoothed, sizes = self.old.smoothed + self.smoothed, self.sizes()
-        return State(
-            time,
-            self.new,
-            self.support,
-            self.water_error,
-            smoothed,
-            self.link_force,
-            self.old.link_value,
-            self.discharged,
-            sizes,
-            self.dt,
+        old = self.old
+        return replace(
+            old,
+            time=self.course.start.time + self.fraction * self.course.conditions.duration,
+            skeleton=self.new,
+            support=self.support,
+            water_error=self.water_error,
+            smoothed=old.smoothed + self.smoothed,
+            link_force=self.link_force,
+            discharged=self.discharged,
+            sizes=self.sizes(),
+            last_step=self.dt,
+            compressed=old.compressed + float(np.sum(self.stored)),
+            motion=self.kinetics.motion(self.new.excess - old.skeleton.excess) if self.kinetics else None,
         )

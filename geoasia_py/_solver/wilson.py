@@ -9,7 +9,7 @@ from typing import NamedTuple
 from geoasia_py._constants import Floats
 
 THETA = 1.4
-C1 = THETA - 0.5
+C1, C2 = THETA - 1 / 2, (THETA**2 - THETA + 1 / 6) / 2
 
 
 class Flowing(NamedTuple):
@@ -29,3 +29,31 @@ def flowing(excess: Floats, rate: Floats | None, step: float) -> Flowing:
 
 def next_rate(rate: Floats | None, change: Floats, step: float) -> Floats:
     return change / step if rate is None else rate + (change / step - rate) / THETA
+
+
+class Moving(NamedTuple):
+    """The starred velocity and acceleration at a step's end, each as known + slope * (the step's displacement)."""
+
+    velocity: Floats
+    velocity_slope: float
+    acceleration: Floats
+    acceleration_slope: float
+
+
+def moving(velocity: Floats, acceleration: Floats, jerk: Floats, dt: float) -> Moving:
+    """The jerk is linear over the step, and the displacement is dt v(theta).
+
+    The polynomials' own v and a are found afresh from the starred ones, which lets dt change from step to step.
+    Over the step, a* grows by dt j(theta) and v* by dt a(theta).
+    """
+    tau, a = THETA * dt, acceleration - C1 * dt * jerk
+    v = velocity - C1 * dt * a - C2 * dt**2 * jerk
+    jerk_theta = -6 / tau**2 * (v + tau * a) - 2 * jerk
+    return Moving(
+        velocity + dt * (a + tau / 2 * (jerk + jerk_theta)), 3 / tau, acceleration + dt * jerk_theta, 6 / tau**2
+    )
+
+
+def coming_to_rest(velocity: Floats, dt: float) -> Moving:
+    """Backward Euler, for the stage after a dynamic one. Unlike the jerk, it is stable as the steps grow."""
+    return Moving(0 * velocity, 1 / dt, -velocity / dt, 1 / dt**2)

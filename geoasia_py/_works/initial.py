@@ -57,7 +57,7 @@ def _press_free_faces(site: Site, schedule: Schedule, skeleton: Skeleton) -> Non
         "fi,fgij,fj->fg", normals, matrices_of(stress)[..., : mesh.dimension, : mesh.dimension], normals
     )
     upward = (normals[:, -1] > 1e-6) & site.keys.gravity
-    schedule.pressure[faces] = np.where(upward[:, None], site.keys.initial.surcharge, needed)
+    schedule.pressure.values[faces] = np.where(upward[:, None], site.keys.initial.surcharge, needed)
     if site.keys.gravity and not upward.all():
         site.notices.append("a side or base that nothing fixes is held by the pressure that the initial stress needs")
 

@@ -3,16 +3,56 @@
 import numpy as np
 
 from geoasia_py._case.stages import Load
-from geoasia_py._constants import Floats, Ints
+from geoasia_py._constants import Flags, Floats, Ints
 from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._mesh.keys import Within
 from geoasia_py._mesh.mesh import Mesh
 from geoasia_py._mesh.shapes import shape_of, values_at
+from geoasia_py._solver.conditions import Ramp, Series
 from geoasia_py._works.supports import Supports
 
 
-def add_load(supports: Supports, load: Load, pressure: Floats, force: Floats, key: KeyPath) -> None:
-    outline = supports.outline
+class Loading:
+    """Values at faces or nodes, added to stage by stage."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.values = np.zeros(shape)
+        self.begin()
+
+    def begin(self) -> None:
+        self.before, self.tabled = self.values.copy(), list[tuple[Floats, Series]]()
+
+    def add(self, values: Floats, series: Series | None) -> None:
+        self.values += values * (np.interp(1, *series) if series else 1)
+        if series and values.any():
+            self.tabled.append((values, series))
+
+    def ramp(self, present: Flags) -> Ramp:
+        parts = [self.before, self.values, *(values for values, _ in self.tabled)]
+        places = np.flatnonzero(np.any(parts, axis=(0, 2)) & present)
+        return Ramp(
+            places,
+            self.before[places],
+            self.values[places],
+            tuple((part[places], series) for part, series in self.tabled),
+        )
+
+
+def factors(load: Load, duration: float) -> Series | None:
+    """A table that starts late starts from nothing."""
+    pairs = load.table if not load.table or load.table[0][0] == 0 else [(0.0, 0.0), *load.table]
+    return (
+        Series(np.array([time for time, _ in pairs]) / duration, np.array([by for _, by in pairs])) if pairs else None
+    )
+
+
+def spread(supports: Supports, load: Load, key: KeyPath) -> tuple[Floats, Floats]:
+    """A load as pressure[face, Gauss point] and force[node, axis]."""
+    outline, pressure, force = (
+        supports.outline,
+        np.zeros(supports.mesh.face_nodes.shape),
+        np.zeros_like(supports.mesh.points),
+    )
     name = outline.site.boundary(load.boundary, (*key, "boundary"))
     faces = outline.faces(name)
     covered = _covered(outline.mesh, faces, load.within, (*key, "within"))
@@ -24,6 +64,7 @@ def add_load(supports: Supports, load: Load, pressure: Floats, force: Floats, ke
         if not plate.any():
             raise Mistake((*key, "force"), f"needs a plate: give '{name}' the condition `rigid: {'xyz'[axis]}`")
         force[plate, axis] += size / plate.sum()
+    return pressure, force
 
 
 def _covered(mesh: Mesh, faces: Ints, within: Within, key: KeyPath) -> Floats:

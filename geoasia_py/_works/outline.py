@@ -18,6 +18,7 @@ class Outline:
         """Returns the boundaries whose conditions are replaced."""
         site, mesh = self.site, self.mesh
         self.stage, self.present = stage, site.present(stage)
+        self.dynamic = stage >= 0 and site.keys.stages[stage].inertia
         self.exposed, self.wet = mesh.exposed(self.present), self.present & ~site.free_draining
         names = [site.boundary(given, (*key, given)) for given in boundaries]
         for name, (given, boundary) in zip(names, boundaries.items(), strict=True):

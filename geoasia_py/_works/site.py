@@ -30,6 +30,7 @@ class Zone:
 class Site:
     def __init__(self, keys: CaseKeys, folder: Path) -> None:
         self.keys, self.mesh = keys, make_mesh(keys.mesh, folder, keys.dimension)
+        self.folder = folder
         self.notices = list(self.mesh.notices)
         self.axisymmetric = keys.geometry == "axisymmetric"
         if self.axisymmetric and self.mesh.points[:, 0].min() < -1e-9 * self.mesh.size:
@@ -74,7 +75,15 @@ class Site:
         materials = list({id(zone.material): zone.material for zone in self.zones}.values())
         for zone in self.zones:
             material_of[zone.cells] = materials.index(zone.material)
-        return Body(self.mesh, materials, material_of, self.axisymmetric, self.keys.gravity, self.table)
+        return Body(
+            self.mesh,
+            materials,
+            material_of,
+            self.axisymmetric,
+            self.keys.gravity,
+            self.table,
+            self.keys.water.bulk_modulus,
+        )
 
     def _zones(self) -> Iterator[Zone]:
         keys, owner = self.keys, np.full(len(self.mesh.cells), -1)

@@ -25,10 +25,11 @@ class Supports:
         return flags
 
     def holds(self) -> dict[str, Flags]:
-        """What each boundary holds, [node, axis]."""
+        """What each boundary holds, [node, axis]. An absorbing one holds all, except in a dynamic stage."""
         holds = dict(self.displaced)
         for name, (boundary, key) in self.outline.boundaries.items():
-            holds[name] = holds.get(name, False) | self._flags(name, boundary.fix, (*key, "fix"))
+            axes = "xyz"[: self.mesh.dimension] if boundary.absorbing and not self.outline.dynamic else boundary.fix
+            holds[name] = holds.get(name, False) | self._flags(name, axes, (*key, "fix"))
         return holds
 
     def plates(self) -> dict[str, Flags]:

@@ -1,0 +1,47 @@
+# An embankment on loose sand over clay is built, consolidated, shaken until the sand liquefies, and left for years.
+# The record is synthetic, and the soil constants are plausible ones, not those of a real site.
+title: Embankment on loose sand in an earthquake
+water: {table: -1, bulk_modulus: 2.2 GPa}
+
+mesh:
+  x:
+    - {from: -50, to: -14, cells: 7, growth: 0.75}
+    - {to: 14, cells: 20}
+    - {to: 50, cells: 7, growth: 1.333}
+  layers:
+    - {name: crust, thickness: 1.5, cells: 2}
+    - {name: sand, thickness: 5, cells: 6}
+    - {name: clay, thickness: 6, cells: 4}
+  embankment: {toe: 9.8, left_toe: -9.8, slope: 2, height: 3, lifts: 2, cells: 2}
+
+materials:
+  dense sand: {preset: typical_sand, M: 1.3, permeability: 1e-4}
+  loose sand: {preset: typical_sand, permeability: 1e-5}
+  clay: {preset: typical_clay, permeability: 5e-9}
+  fill: {model: elastic, young: 15 MPa, poisson: 0.3, void_ratio: 0.8, free_draining: true}
+
+regions:
+  crust: {material: dense sand, K0: 0.7, OCR: 30}
+  sand: {material: loose sand, K0: 0.6, OCR: 4, structure: 4, anisotropy: 0.3}
+  clay: {material: clay, K0: 0.7, OCR: 3, structure: 2, anisotropy: 0.3}
+  fill: {material: fill, K0: 0.5}
+
+boundaries:
+  left: {periodic: right}
+  bottom: {fix: [y], absorbing: {density: 2.0, vs: 400}}
+  top: {drained: true}
+
+stages:
+  - {name: lift 1, duration: 30 day, place: [fill_1]}
+  - {name: lift 2, duration: 30 day, place: [fill_2]}
+  - {name: consolidation, duration: 2 year}
+  - {name: earthquake, inertia: true, motion: {file: synthetic_motion.csv, boundary: bottom, direction: x}}
+  - {name: afterwards, duration: 10 year}
+
+probes:
+  crest: {quantity: settlement, at: [0, 3]}
+  base shaking: {quantity: acceleration_x, at: [0, -12.5]}
+  crest shaking: {quantity: acceleration_x, at: [0, 3]}
+  free field: {quantity: excess_pore_pressure_ratio, at: [35, -3.6]}
+  under the crest: {quantity: excess_pore_pressure_ratio, at: [0, -3.6]}
+  sand: {quantity: stress_path, at: [35, -3.6]}

@@ -1,0 +1,109 @@
+"""Tables as instruments and spreadsheets write them: title and unit rows, any separator, decimal commas."""
+
+import csv
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from geoasia_py._constants import Floats
+from geoasia_py._errors import CaseError
+from geoasia_py._input.text import read_text
+from geoasia_py._input.units import plain
+
+MAX_BYTES = 50_000_000
+NUMERIC = re.compile(
+    r"[-+]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?%?|\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}日?([ T][\d:.]+Z?)?"
+)
+BLANKS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null")
+
+
+class Grid(NamedTuple):
+    """A table's text, parted into the rows above the data and the data."""
+
+    name: str
+    heads: list[list[str]]
+    rows: list[list[str]]
+    lines: list[int]
+
+    @property
+    def width(self) -> int:
+        return max(len(row) for row in self.rows)
+
+    def words(self, column: int) -> list[str]:
+        return [row[column] if column < len(row) else "" for row in self.rows]
+
+    def label(self, column: int) -> str:
+        """The column's name and unit, from the last two rows above it that have several entries."""
+        rows = [row for row in self.heads if sum(map(bool, row)) >= min(2, self.width)][-2:]
+        return " ".join(row[column] for row in rows if column < len(row)).strip()
+
+    def numbers(self, column: int) -> Floats:
+        """NaN where a cell is blank."""
+        words = self.words(column)
+        commas = [word for word in words if "," in word]
+        if commas and (
+            any("." in word for word in words) or all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", w) for w in commas)
+        ):
+            line = self.lines[words.index(commas[0])]
+            raise CaseError(
+                f"{self.name}:{line}: the comma in '{commas[0]}' may part thousands; save it without separators"
+            )
+        values = np.full(len(words), np.nan)
+        for i, word in enumerate(words):
+            try:
+                if word.lower() not in BLANKS:
+                    values[i] = float(word.lower().replace(",", ".").replace("d", "e").removesuffix("%"))
+            except ValueError:
+                values[i] = np.inf
+        for i in np.flatnonzero(np.isinf(values)).tolist():
+            raise CaseError(f"{self.name}:{self.lines[i]}: '{words[i]}' in column {column + 1} is not a number")
+        return values
+
+
+def _is_data(row: list[str]) -> bool:
+    words = [word for word in row if word.lower() not in BLANKS]
+    return 2 * sum(NUMERIC.fullmatch(word) is not None for word in words) > len(words) or (
+        len(words) > 1 and NUMERIC.fullmatch(words[0]) is not None and NUMERIC.fullmatch(words[-1]) is not None
+    )
+
+
+def _split(lines: list[str]) -> list[list[str]]:
+    sample = [line for line in lines[len(lines) // 2 :][:20] if re.search(r"\d", line)] or lines
+    marks = [mark for mark in "\t;|," if 2 * sum(mark in line.strip() for line in sample) > len(sample)]
+    if marks == [","] and all(
+        re.search(r"\d +[-+]?\d", line) and re.fullmatch(r"[-+\d,eE ]+", line) for line in sample
+    ):
+        marks = []
+    if not marks:
+        return [line.split() if _is_data(line.split()) else re.split(r"\s{2,}|\t", line.strip()) for line in lines]
+    rows = [next(csv.reader([line], delimiter=marks[0], skipinitialspace=True), []) for line in lines]
+    return [
+        [word.strip() for word in (row if len(row) != 1 or _is_data(row) else re.split(r"\s{2,}", row[0].strip()))]
+        for row in rows
+    ]
+
+
+def parted(name: str, rows: list[list[str]]) -> Grid:
+    """Blank rows and comments may stand anywhere, and notes may follow the data."""
+    kept = [(i + 1, row) for i, row in enumerate(rows) if any(row)]
+    data = [k for k, (_, row) in enumerate(kept) if _is_data(row) and not row[0].startswith("#")]
+    if not data:
+        raise CaseError(f"{name}: holds no rows of numbers")
+    body = [(line, row) for line, row in kept[data[0] : data[-1] + 1] if not row[0].startswith("#")]
+    heads = [[row[0].lstrip("#* "), *row[1:]] for _, row in kept[: data[0]]]
+    body = [(line, row) for line, row in body if row not in heads]
+    width = max(max(i for i, word in enumerate(row) if word) + 1 for _, row in body)
+    return Grid(name, heads, [row[:width] for _, row in body], [line for line, _ in body])
+
+
+def grid_of(text: str, name: object) -> Grid:
+    try:
+        return parted(str(name), _split([plain(line) if not line.isascii() else line for line in text.split("\n")]))
+    except csv.Error as error:
+        raise CaseError(f"{name}: is not a table: {error}") from None
+
+
+def read_grid(path: Path) -> Grid:
+    return grid_of(read_text(path, MAX_BYTES), path)

@@ -1,0 +1,86 @@
+"""Inertia and damping, in the frame that moves with the ground motion.
+
+In that frame a rigid base stands still, and so does the outcrop beyond an absorbing one. Either motion is then the
+force -M a_g, and a record's drift never reaches the mesh.
+"""
+
+import numpy as np
+
+from geoasia_py._constants import Floats
+from geoasia_py._fem.mass import lagging_water, lumped_mass
+from geoasia_py._solver.conditions import Conditions, Motion, State
+from geoasia_py._solver.system import System
+from geoasia_py._solver.wilson import coming_to_rest, moving, next_rate
+
+
+class Inertia:
+    """What stays the same through a dynamic stage, or through the static one in which the motion dies away."""
+
+    def __init__(self, system: System, conditions: Conditions, state: State) -> None:
+        body, skeleton, dynamics = system.body, state.skeleton, conditions.dynamics
+        self.system, self.conditions, still = system, conditions, np.zeros_like(skeleton.displacement)
+        self.start = state.motion or Motion(still, still, still, 0 * skeleton.excess, still[0], still[0], still, False)
+        self.mass, self.dashpots = (
+            lumped_mass(body, skeleton, conditions.present),
+            dynamics.dashpots if dynamics else still,
+        )
+        self.kept = np.where(self.dashpots > 0, state.support + self.dashpots * self.start.velocity, 0)
+        """The static force of an absorbing boundary, which goes on acting."""
+        self.by_mass, self.viscous, self.lagging = dynamics.mass_damping if dynamics else 0.0, None, None
+        if dynamics and dynamics.stiffness_damping:
+            self.viscous = dynamics.stiffness_damping * body.elastic_matrices(system.shares, skeleton)
+        if dynamics and len(system.wet):
+            permeability = system.permeability(body.cells["solids"].sum(axis=1) / skeleton.volume)
+            open_faces = np.union1d(conditions.head.places, dynamics.continued)
+            self.lagging = lagging_water(body, skeleton, permeability, conditions.wet, open_faces)
+
+    def ground(self, fraction: float) -> Floats:
+        total, dynamics = np.zeros(self.system.body.mesh.dimension), self.conditions.dynamics
+        for axis, series in dynamics.shaken if dynamics else []:
+            total[axis] += np.interp(fraction * self.conditions.duration * (1 - 1e-14), *series, right=0)
+        return total
+
+
+class Kinetics:
+    """Inertia over one step."""
+
+    def __init__(self, inertia: Inertia, old: Motion | None, fraction: float, dt: float) -> None:
+        self.inertia, self.old, self.dt, self.ground = inertia, old or inertia.start, dt, inertia.ground(fraction)
+        self.dynamic = inertia.conditions.dynamics is not None
+        self.moving = moving(*self.old[:3], dt) if self.dynamic else coming_to_rest(self.old.velocity, dt)
+        self.ground_gain = dt * (self.old.ground_acceleration + self.ground) / 2
+
+    def forces(self, moved: Floats) -> tuple[Floats, Floats]:
+        """For a step's displacement: the forces of inertia and damping, and what the absorbing boundaries take."""
+        inertia, known, body = self.inertia, self.moving, self.inertia.system.body
+        self.velocity = known.velocity + known.velocity_slope * moved
+        self.acceleration = known.acceleration + known.acceleration_slope * moved
+        self.force = inertia.mass * (self.acceleration + self.ground + inertia.by_mass * self.velocity)
+        if inertia.viscous is not None:
+            self.force += body.at_nodes(body.times(inertia.viscous, self.velocity))
+        return self.force, inertia.dashpots * self.velocity - inertia.kept
+
+    def inflow(self) -> Floats | float:
+        """dt (k / g) L a(theta), after `forces`."""
+        if self.inertia.lagging is None:
+            return 0.0
+        gain = self.velocity - self.old.velocity + self.ground_gain
+        return np.einsum("cj,cj->c", self.inertia.lagging, gain.ravel()[self.inertia.system.body.dofs])
+
+    def add_to(self, matrices: Floats, diagonal: Floats) -> None:
+        inertia, known, system = self.inertia, self.moving, self.inertia.system
+        resistance = (inertia.by_mass * inertia.mass + inertia.dashpots) * known.velocity_slope
+        diagonal[: system.motions] += system.reduce(inertia.mass * known.acceleration_slope + resistance)
+        if inertia.viscous is not None:
+            matrices[:, :-1, :-1] += known.velocity_slope * inertia.viscous
+        if inertia.lagging is not None:
+            matrices[:, -1, :-1] += known.velocity_slope * inertia.lagging
+
+    def motion(self, pressure_change: Floats) -> Motion:
+        old, dt = self.old, self.dt
+        jerk = next_rate(old.jerk, self.acceleration - old.acceleration, dt) * self.dynamic
+        rate = next_rate(old.pressure_rate if self.dynamic else None, pressure_change, dt)
+        ground_velocity = (old.ground_velocity + self.ground_gain) * self.dynamic
+        return Motion(
+            self.velocity, self.acceleration, jerk, rate, self.ground, ground_velocity, self.force, self.dynamic
+        )
