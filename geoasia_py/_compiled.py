@@ -21,7 +21,7 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 Job = TypeVar("Job")
 
-OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "arcp"}}
+OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "arcp", "reassoc", "nsz"}}
 THREADS: int = numba.config.NUMBA_NUM_THREADS
 
 
@@ -30,19 +30,25 @@ def formula(function: Function) -> Function:
     return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)(function)
 
 
-def kernel(function: Function) -> Function:
+def allocating_kernel(function: Function) -> Function:
+    """A kernel that may make arrays."""
+    return kernel(function, _nrt=True)
+
+
+def kernel(function: Function, **changes: Any) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk.
 
     Numba's cache watches only the function's own file. Naming the cache's folder after every source that the file
     imports makes a change in any of them compile afresh.
     """
+    options = OPTIONS | changes
     chosen = numba.config.CACHE_DIR
     root = Path(chosen or platformdirs.user_cache_dir()) / "geoasia_py"
     numba.config.CACHE_DIR = str(root / fingerprint(function.__module__))
     try:
-        return numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+        return numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **options)(function)
     except RuntimeError:  # no folder can be written
-        return numba.njit(nogil=True, **OPTIONS)(function)
+        return numba.njit(nogil=True, **options)(function)
     finally:
         numba.config.CACHE_DIR = chosen
 

@@ -28,4 +28,4 @@ for name, runs in edges.items():
     meshio.write(f"{name}.vtu", edge)
 shutil.copy(Path(__file__).with_suffix(".prj"), "strip.prj")
 subprocess.run([Path(sys.executable).with_name("ogs"), "-l", "error", "strip.prj"], check=True)
-print(-meshio.read("day_100.vtu").point_data["displacement"][node[0, -1], 1])
+print("answer", -meshio.read("day_100.vtu").point_data["displacement"][node[0, -1], 1])

@@ -59,12 +59,17 @@ def log_R(soil: SysConstants, y: Variables, v: float) -> float:
 
 
 @formula
+def dilatancy(soil: SysConstants, y: Variables) -> float:
+    return soil.M**2 + 1.5 * (inner(y.beta, y.beta) - inner(y.eta, y.eta))
+
+
+@formula
 def flow(soil: SysConstants, y: Variables, v: float) -> Flow:
     """The direction of flow, and h = J p (M^2 + eta*^2) (Ms^2 - eta^2) / (M D)."""
     eta_hat = plus(y.eta, -1.0, y.beta)
     eta_star2 = 1.5 * inner(eta_hat, eta_hat)
     eta_star, size = math.sqrt(eta_star2), soil.M**2 + eta_star2
-    alpha = soil.M**2 + 1.5 * (inner(y.beta, y.beta) - inner(y.eta, y.eta))
+    alpha = dilatancy(soil, y)
     left = max(1 - y.R_star, 0.0)
     law = soil.a * (left if soil.b == 1 and soil.c == 1 else y.R_star ** (soil.b - 1) * left**soil.c)
     structure = law * ((1 - soil.cs) * alpha + 2 * soil.cs * eta_star)
@@ -86,12 +91,14 @@ def loading(now: Flow, shear: float, strain: Sym) -> tuple[float, float]:
 @formula
 def rates(soil: SysConstants, y: Variables, v: float, strain: Sym) -> Variables:
     """Change of each variable over the whole increment at the present rate: NaN where no multiplier exists."""
+    bulk = v / soil.kappa
+    shear, eta_hat, alpha = soil.shear_ratio * bulk, plus(y.eta, -1.0, y.beta), dilatancy(soil, y)
+    if 6 * shear * inner(eta_hat, strain) <= bulk * alpha * trace(strain):
+        eta = plus(scaled(2 * shear, deviator(strain)), bulk * trace(strain), y.eta)
+        return Variables(-bulk * trace(strain), eta, Sym(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0)
     now = flow(soil, y, v)
-    shear = soil.shear_ratio * now.bulk
     numerator, denominator = loading(now, shear, strain)
-    multiplier = 0.0
-    if numerator > 0:
-        multiplier = numerator / denominator if denominator > 0 else math.nan
+    multiplier = numerator / denominator if denominator > 0 else math.nan
     log_p = -now.bulk * (trace(strain) + multiplier * now.alpha)
     eta = plus(scaled(2 * shear, plus(deviator(strain), -3 * multiplier, now.eta_hat)), -log_p, y.eta)
     turning = 2 * now.eta_star * multiplier * soil.br * v * soil.M / (soil.lambda_ - soil.kappa)
@@ -113,18 +120,28 @@ def variables(point: Point) -> Variables:
 
 
 @formula
+def size_of(change: Variables, y: Variables) -> float:
+    tensors = inner(change.eta, change.eta) / (1 + inner(y.eta, y.eta)) + inner(change.beta, change.beta)
+    return math.sqrt(change.log_p**2 + tensors + (change.R_star / y.R_star) ** 2)
+
+
+@formula
 def substep(
-    soil: SysConstants, y: Variables, v: float, k1: Variables, strain: Sym, h: float
+    soil: SysConstants, y: Variables, v: float, k1: Variables, strain: Sym, h: float, tolerance: float
 ) -> tuple[Variables, float, Variables, float]:
-    """One step of Bogacki and Shampine's third-order pair: the new variables, v and rates, and the error."""
+    """One step of Bogacki and Shampine's third-order pair: the new variables, v and rates, and the error.
+
+    If even Euler's rule would nearly do for the whole increment, the midpoint rule finishes it at half the cost.
+    """
     swell = math.exp(h * trace(strain) / 4)
     k2 = rates(soil, advanced(y, h / 2, k1), v * swell**2, strain)
+    if h == 1 and size_of(advanced(k2, -1.0, k1), y) < 4 * tolerance and size_of(k2, y) ** 2 < 4 * tolerance:
+        return advanced(y, h, k2), v * swell**4, k2, 0.0
     k3 = rates(soil, advanced(y, 3 * h / 4, k2), v * swell**3, strain)
     new = advanced(advanced(advanced(y, 2 * h / 9, k1), h / 3, k2), 4 * h / 9, k3)
     k4 = rates(soil, new, v * swell**4, strain)
     gap = advanced(advanced(advanced(k4, 5 / 9, k1), -2 / 3, k2), -8 / 9, k3)
-    tensors = inner(gap.eta, gap.eta) / (1 + inner(y.eta, y.eta)) + inner(gap.beta, gap.beta)
-    return new, v * swell**4, k4, h / 8 * math.sqrt(gap.log_p**2 + tensors + (gap.R_star / y.R_star) ** 2)
+    return new, v * swell**4, k4, h / 8 * size_of(gap, y)
 
 
 @formula
@@ -155,7 +172,7 @@ def update(soil: SysConstants, point: Point, strain: Sym, dt: float, tolerance: 
     log_floor = math.log(soil.floor / REFERENCE_PRESSURE)
     left, h = 1.0, 1.0
     for _ in range(MAX_SUBSTEPS):
-        new, new_v, new_rate, error = substep(soil, y, v, rate, strain, h)
+        new, new_v, new_rate, error = substep(soil, y, v, rate, strain, h, tolerance)
         if error <= tolerance:
             if min(y.log_p, new.log_p) < log_floor:
                 bulk = shortfall(soil.floor, y.log_p, new.log_p) * (v + new_v) / (2 * soil.kappa)

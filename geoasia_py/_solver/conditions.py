@@ -75,7 +75,7 @@ class Tolerances(NamedTuple):
 
     @classmethod
     def following(cls, step: float) -> "Tolerances":
-        return cls(step, step / 10, step / 100, step / 100)
+        return cls(step, step / 10, step / 100, step / 10)
 
 
 class Sizes(NamedTuple):

@@ -1,46 +1,82 @@
 """Nested dissection by coordinates: an order of elimination that keeps the factors sparse."""
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy.sparse import csr_array
 
-from geoasia_py._compiled import kernel
-from geoasia_py._constants import Flags, Floats, Ints
+from geoasia_py._compiled import formula, kernel
+from geoasia_py._constants import Floats, Ints
 
-LEAF = 24
+LEAF = 16
+
+
+class Graph(NamedTuple):
+    first: Ints
+    neighbours: Ints
+
+
+@formula
+def cut(graph: Graph, along: Floats, side: Ints, members: Ints, kinds: Ints) -> int:
+    """Halve the members along one axis: kinds 0 and 1 are the halves, and 2 parts them. Returns the count of 2."""
+    middle = along[members[len(members) // 2]]
+    middle += 1e-9 * (along[members[-1]] - along[members[0]])
+    if along[members[-1]] <= middle:
+        return len(side) + 1
+    for i in members:
+        side[i] = 1 if along[i] <= middle else -1
+    low, high = 0, 0
+    for i in members:
+        kinds[i] = side[i] < 0
+        for j in graph.neighbours[graph.first[i] : graph.first[i + 1]]:
+            if side[j] == -side[i]:
+                kinds[i], low, high = kinds[i] + 2, low + (side[i] > 0), high + (side[i] < 0)
+                break
+    for i in members:
+        kinds[i], side[i] = 2 if kinds[i] == (2 if low <= high else 3) else kinds[i] % 2, 0
+    return min(low, high)
 
 
 @kernel
-def mark_rim(first: Ints, neighbours: Ints, side: Ints, members: Ints, out: Flags) -> None:
-    """Whether each member touches one on the other side; sides are 1 and -1."""
-    for k, i in enumerate(members):
-        out[k] = False
-        for j in range(first[i], first[i + 1]):
-            if side[neighbours[j]] == -side[i]:
-                out[k] = True
-                break
+def split(graph: Graph, places: Floats, members: Ints, side: Ints, kinds: Ints, spare: Ints) -> tuple[int, int]:
+    """Reorder members[axis], each sorted along its axis, into two halves and a separator. Returns the halves' sizes."""
+    best, least = -1, len(side) + 1
+    for axis in range(len(places)):
+        count = cut(graph, places[axis], side, members[axis], kinds)
+        if count < least:
+            best, least = axis, count
+    if best < 0:
+        return 0, 0
+    cut(graph, places[best], side, members[best], kinds)
+    low = 0
+    for axis in range(len(places)):
+        count = 0
+        for kind in range(3):
+            for i in members[axis]:
+                spare[count], count = i, count + (kinds[i] == kind)
+            low = count if kind == 0 else low
+        for k in range(count):
+            members[axis, k] = spare[k]
+    return low, members.shape[1] - least - low
 
 
-def dissect(graph: csr_array, places: Floats) -> Ints:
-    """Each half comes before the unknowns that separate the halves. Unknowns with no place come last."""
-    first, neighbours = graph.indptr.astype(int), graph.indices.astype(int)
-    side = np.zeros(len(places), int)
+def dissect(matrix: csr_array, places: Floats) -> tuple[Ints, Ints, Ints]:
+    """The order of elimination, and each group's size and number of children. Unknowns with no place come last."""
+    graph, placed = (
+        Graph(matrix.indptr.astype(int), matrix.indices.astype(int)),
+        np.flatnonzero(np.isfinite(places[:, 0])),
+    )
+    along, (side, kinds, spare) = np.ascontiguousarray(places.T), np.zeros((3, len(places) + 1), int)
+    groups: list[tuple[Ints, int]] = []
 
-    def cut(members: Ints, along: Floats) -> tuple[float, Flags, Flags]:
-        middle = np.partition(along, len(along) // 2)[len(along) // 2]
-        low, rim = along < middle + 1e-9 * (along.max() - along.min()), np.empty(len(members), bool)
-        side[members] = np.where(low, 1, -1)
-        mark_rim(first, neighbours, side, members, rim)
-        side[members] = 0
-        separator = min(rim & low, rim & ~low, key=np.count_nonzero)
-        return np.inf if low.all() or not low.any() else int(np.count_nonzero(separator)), low, separator
+    def order(members: Ints) -> None:
+        low, high = split(graph, along, members, side, kinds, spare) if members.shape[1] > LEAF else (0, 0)
+        halves = [half.copy() for half in (members[:, :low], members[:, low : low + high]) if half.size]
+        for half in halves:
+            order(half)
+        groups.append((members[0, low + high :], len(halves)))
 
-    def order(members: Ints) -> list[Ints]:
-        if len(members) <= LEAF:
-            return [members]
-        cost, low, separator = min((cut(members, along) for along in places[members].T), key=lambda found: found[0])
-        if cost == np.inf:
-            return [members]
-        return [*order(members[low & ~separator]), *order(members[~low & ~separator]), members[separator]]
-
-    placed = np.isfinite(places[:, 0])
-    return np.concatenate([*order(np.flatnonzero(placed)), np.flatnonzero(~placed)])
+    order(np.ascontiguousarray(placed[np.argsort(along[:, placed], axis=1, kind="stable")]))
+    groups.append((np.flatnonzero(np.isnan(places[:, 0])), 1))
+    members, children = zip(*groups, strict=True)
+    return np.concatenate(members), np.array([len(group) for group in members]), np.array(children)

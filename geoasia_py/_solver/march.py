@@ -38,8 +38,8 @@ class Trail:
         self.fractions.append(fraction)
         self.totals.append(self.totals[-1] + change)
 
-    def change(self, fraction: float, points: int) -> Floats:
-        fractions, totals = list(self.fractions)[-points:], list(self.totals)[-points:]
+    def change(self, fraction: float) -> Floats:
+        fractions, totals = list(self.fractions), list(self.totals)
         change = np.zeros_like(totals[-1])
         for own, total in zip(fractions[:-1], totals[:-1], strict=True):
             weight = np.prod([(fraction - other) / (own - other) for other in fractions if other != own])
@@ -115,13 +115,13 @@ def march(
     while done < 1:
         goal = min(np.floor(done * fixed + 1 + 1e-6) / fixed, 1.0) if fixed else corners[corners > done].min()
         end = goal if done + 1.05 * size >= goal else min(done + size, (done + goal) / 2)
-        share, guess = end - done, trail.change(end, 2)
+        share, guess = end - done, trail.change(end)
         floor = min(SMALLEST * max(done, 0.1 if course.ramped and not course.inertia else 1e-10), 1e-2 * largest)
         step = Step(course, state, rate, (done, end), guess, swelling * share)
         try:
             guess = step.linear_guess() if len(trail.fractions) == 1 and conditions.moved.any() else guess
             unknowns, residual = balance(step, guess, effort)
-            error, order, jumped = Estimate(0.0, 1) if fixed else estimate(step, unknowns - trail.change(end, 3), trail)
+            error, order, jumped = Estimate(0.0, 1) if fixed else estimate(step, unknowns - trail.change(end), trail)
         except (Diverged, Fault, Singular) as failure:
             effort.cuts += 1
             if share > floor or (conditions.dynamics and share > 1e-3 * floor):
