@@ -10,8 +10,13 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
-    """Run a case into a new folder. Figures take longer than most of these runs, so only their own tests draw them."""
+def no_figures(monkeypatch):
+    """Figures take longer than most of these runs, so only their own tests draw them."""
     monkeypatch.setattr("geoasia_py._results.recorder.draw_history", lambda *_: None)
+
+
+@pytest.fixture
+def run(tmp_path, no_figures):
+    """Run a case into a new folder."""
     numbers = itertools.count()
     return lambda case: geoasia_py.run(case, tmp_path / f"out_{next(numbers)}")

@@ -117,7 +117,7 @@ def factorise(tree: Tree, data: Floats, factors: Floats) -> None:
         (inverse, lower, upper), update = blocks(tree, group, factors), np.zeros((size - own, size - own))
         if own:
             copy_block(front, 0, 0, inverse)
-            copy_block(np.linalg.inv(inverse), 0, 0, inverse)
+            copy_block(np.asarray(np.linalg.inv(inverse), np.float64), 0, 0, inverse)
         if 0 < own < size:
             right = np.empty_like(upper)
             copy_block(front, own, 0, lower)
