@@ -6,6 +6,8 @@ from typing import NamedTuple
 from geoasia_py._compiled import formula
 from geoasia_py._constants import Floats
 
+Vector = tuple[float, float, float]
+
 
 class Sym(NamedTuple):
     """A symmetric tensor. Shear strains are tensor components, half the engineering ones."""
@@ -155,6 +157,35 @@ def polar(gradient: Mat) -> tuple[Mat, Sym]:
             if trace(symmetric(product(change, transposed(change)))) < 1e-17:
                 break
     return rotation, symmetric(product(transposed(rotation), gradient))
+
+
+@formula
+def renamed(a: Sym, axes: Mat) -> tuple[Sym, Mat]:
+    """With y as x, z as y and x as z."""
+    turned = Mat(axes.xy, axes.xz, axes.xx, axes.yy, axes.yz, axes.yx, axes.zy, axes.zz, axes.zx)
+    return Sym(a.yy, a.zz, a.xx, a.yz, a.zx, a.xy), turned
+
+
+@formula
+def principal(a: Sym) -> tuple[Vector, Mat]:
+    """Principal values, largest first, and their axes as columns. Jacobi's method, always in the xy plane."""
+    axes = Mat(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
+    for _ in range(60):
+        if a.xy**2 + a.yz**2 + a.zx**2 <= 1e-28 * inner(a, a):
+            break
+        if a.xy != 0:
+            ratio = (a.xx - a.yy) / (2 * a.xy)
+            tan = math.copysign(1.0, ratio) / (abs(ratio) + math.sqrt(ratio**2 + 1))
+            cos = 1 / math.sqrt(1 + tan**2)
+            sin = tan * cos
+            a = Sym(a.xx + tan * a.xy, a.yy - tan * a.xy, a.zz, 0.0, cos * a.yz - sin * a.zx, cos * a.zx + sin * a.yz)
+            axes = product(axes, Mat(cos, -sin, 0.0, sin, cos, 0.0, 0.0, 0.0, 1.0))
+        a, axes = renamed(a, axes)
+    while a.xx < a.yy or a.xx < a.zz:
+        a, axes = renamed(a, axes)
+    if a.yy < a.zz:
+        return (a.xx, a.zz, a.yy), Mat(axes.xx, axes.xz, axes.xy, axes.yx, axes.yz, axes.yy, axes.zx, axes.zz, axes.zy)
+    return (a.xx, a.yy, a.zz), axes
 
 
 @formula

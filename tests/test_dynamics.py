@@ -33,7 +33,7 @@ def test_the_scheme_equals_the_published_rate_form(run):
     step = Step(course, course.start, None, (0.0, 1.0), np.zeros(system.size), np.zeros(6))
     load_rate, step.kinetics = -step.residual(np.zeros(system.size))[:n] / (dt * steps), None
     matrix = step.matrix().toarray()
-    K, L, H = matrix[:n, :n], -matrix[n:, :n], -matrix[n:, n:] / step.flow_weight
+    K, L, H = matrix[:n, :n], -matrix[n:, :n], -matrix[n:, n:] / step.water.weight
     M, lag = np.diag(system.reduce(np.tile(course.inertia.mass, 2))), k / 9.81 * L
     v, a, j, u, du, x, starred, found = *np.zeros((3, n)), *np.zeros((2, 6)), np.zeros(n), np.zeros(6), []
     for _ in range(steps):

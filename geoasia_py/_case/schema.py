@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from geoasia_py._case.constraints import Constraint
 from geoasia_py._case.ground import Initial, Region, Water
+from geoasia_py._case.readings import Readings
 from geoasia_py._case.stages import MAX_STEPS, Boundary, Stage
 from geoasia_py._errors import Mistake
 from geoasia_py._input.keys import Keys, Lower, Name
@@ -18,22 +19,24 @@ Quantity = Literal[
     "p", "q", "void_ratio", "ocr", "structure", "anisotropy", "shear_strain", "reaction_x", "reaction_y", "reaction_z",
     "constraint_force", "velocity_x", "velocity_y", "velocity_z", "acceleration_x", "acceleration_y", "acceleration_z",
     "excess_pore_pressure_ratio", "vertical_stress", "shear_stress", "engineering_shear_strain", "stress_path",
+    "discharge", "drain_discharge",
 ]  # fmt: skip
 
 
 class Probe(Keys):
     quantity: Annotated[Quantity, Lower] = Field(description="what it reads")
     at: list[Length] | None = Field(None, description="where the material point that it follows starts")
-    boundary: Name | None = Field(None, description="the support, for a reaction")
+    boundary: Name | None = Field(None, description="for a reaction or a discharge")
     constraint: Name | None = Field(None, description="the constraint, for its force")
 
     @model_validator(mode="after")
     def _placed(self) -> Self:
-        needed = {"reaction": "boundary", "constraint": "constraint"}.get(self.quantity.split("_")[0], "at")
+        kinds = {"reaction": "boundary", "discharge": "boundary", "constraint": "constraint", "drain": "quantity"}
+        needed = kinds.get(self.quantity.split("_")[0], "at")
         if getattr(self, needed) is None:
             raise Mistake((needed,), f"this key is needed for {self.quantity}")
         for other in self.model_fields_set - {"quantity", needed}:
-            raise Mistake((other,), f"does not go with {self.quantity}, which takes `{needed}`")
+            raise Mistake((other,), f"does not go with {self.quantity}")
         return self
 
 
@@ -62,6 +65,7 @@ class CaseKeys(Keys):
     constraints: list[Constraint] = Field([], description="links between nodes, from the start")
     stages: list[Stage] = Field(min_length=1, max_length=10_000, description="what happens, in order")
     probes: dict[Name, Probe] = Field({}, description="columns of `history.csv`, by name")
+    readings: Readings | None = Field(None, description="a designer's readings of an embankment")
     solver: Solver = Field(default_factory=Solver, description="accuracy")
     output: Output = Field(default_factory=Output, description="how often fields are written")
 

@@ -5,15 +5,15 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from geoasia_py._case.constraints import Axis, Constraint
+from geoasia_py._case.drainage import Drains, Well
 from geoasia_py._case.shaking import Absorbing, Damping, Motion
 from geoasia_py._errors import KeyPath, Mistake
-from geoasia_py._input.keys import Keys, Lower, Name, OneOrMore
-from geoasia_py._input.units import Count, Force, Length, Number, Stress, Time
+from geoasia_py._input.keys import Keys, Lower, Name, Names, OneOrMore
+from geoasia_py._input.units import Count, Force, Length, Number, Speed, Stress, Time
 from geoasia_py._mesh.keys import Within, axis_number
 
 MAX_STEPS = 1_000_000
 Axes = Annotated[list[Axis], OneOrMore]
-Names = Annotated[list[Name], OneOrMore]
 
 
 class Boundary(Keys):
@@ -83,6 +83,15 @@ class SandPile(Keys):
         return self
 
 
+class Until(Keys):
+    excess_pore_pressure: Stress | None = Field(None, gt=0, description="kPa, the greatest anywhere")
+    settlement_rate: Speed | None = Field(None, gt=0, description="the greatest anywhere, such as `1 mm/day`")
+
+
+class Level(Keys):
+    table: Length = Field(description="the water table's new height, m")
+
+
 class Stage(Keys):
     name: Name = Field(description="its name in the results")
     duration: Time | None = Field(None, ge=0, description="s; 0 is undrained. Needed unless the work sets its own")
@@ -91,6 +100,15 @@ class Stage(Keys):
     fill_to: Annotated[Literal["thickness", "level"], Lower] = Field(
         "thickness", description="fill keeps its `thickness`, or is made up to its design `level`"
     )
+    rate: Speed | None = Field(None, gt=0, description="of filling, instead of a duration; lifts then go one by one")
+    remove: Names = Field([], description="regions dug out")
+    water: Level | None = Field(None, description="moves the water table")
+    drains: Annotated[list[Drains], OneOrMore] = Field(
+        [], description="vertical drains, working from the stage's start"
+    )
+    vacuum: Stress | None = Field(None, ge=0, le=101.3, description="suction in all drains, kPa; 0 switches it off")
+    wells: Annotated[list[Well], OneOrMore] = Field([], description="wells started, changed or stopped")
+    until: Until | None = Field(None, description="ends the stage once all of these are met, or at its `duration`")
     loads: Annotated[list[Load], OneOrMore] = Field([], description="pressures added")
     displace: Annotated[list[Displace], OneOrMore] = Field([], description="displacements added")
     boundaries: dict[Name, Boundary] = Field({}, description="replaces the named boundaries' conditions")
@@ -102,15 +120,21 @@ class Stage(Keys):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if "fill_to" in self.model_fields_set and not self.place:
-            raise Mistake(("fill_to",), "goes with `place`")
+        for key in {"fill_to", "rate"} & self.model_fields_set if not self.place else ():
+            raise Mistake((key,), "goes with `place`")
+        if self.rate and (self.duration is not None or self.inertia or any(load.table for load in self.loads)):
+            raise Mistake(("rate",), "sets the duration, and cannot go with `duration`, `inertia` or a `table`")
+        if self.until and not (self.duration and self.until.model_fields_set):
+            raise Mistake(("until",), "needs a limit to watch, and a `duration` as the longest wait")
+        for key in self.model_fields_set - {"name", "duration", "until", "drains"} if self.until else ():
+            raise Mistake((key,), "does not go with `until`, which only waits")
         for key in self.model_fields_set - {"name", "sand_pile"} if self.sand_pile else ():
             raise Mistake((key,), "does not go with `sand_pile`, which takes a stage of its own")
         if (self.motion or self.damping) and not self.inertia:
             raise Mistake(("inertia",), "must be true in a stage with `motion` or `damping`")
         if self.duration == 0 and (self.inertia or any(load.table for load in self.loads)):
             raise Mistake(("duration",), "cannot be 0 with `inertia` or a `table`")
-        if self.duration is None and not (self.sand_pile or self.motion):
+        if self.duration is None and not (self.sand_pile or self.motion or self.rate):
             raise Mistake(("duration",), "this key is needed")
         if 0 < (self.duration or 0) < 1e-9:
             raise Mistake(("duration",), "should be 0 or at least 1e-9 s")

@@ -33,10 +33,13 @@ class Skeleton:
     points: Records  # [cell, Gauss point]
     strain: Floats  # [cell, Gauss point, 6], over the last step
     force: Floats  # [cell, node, axis]
+    table: float
 
     def copy(self) -> "Skeleton":
         # As bytes: numpy copies records field by field, several times more slowly.
-        return replace(self, **{key: a.view(np.uint8).copy().view(a.dtype) for key, a in vars(self).items()})
+        return replace(
+            self, **{key: a.view(np.uint8).copy().view(a.dtype) for key, a in vars(self).items() if key != "table"}
+        )
 
     @property
     def volume(self) -> Floats:
@@ -60,8 +63,11 @@ class Body:
         self.gravity = Gravity(WATER_WEIGHT * gravity, float(table), mesh.shape.values, parts, parts.mean(axis=1))
         self.cells = np.zeros(len(mesh.cells), cell_type(mesh.dimension))
         self.cells["nodes"], self.cells["height"] = mesh.cells, mesh.points[mesh.cells, -1]
-        self.cells["grain_density"] = np.array([soil.grain_density for soil in materials])[material_of]
+        for name in ("grain_density", "saturation"):
+            self.cells[name] = np.array([getattr(soil, name) for soil in materials])[material_of]
         self.compressibility = 1 / bulk_modulus if bulk_modulus else 0.0
+        self.regime, self.placed_stress = np.zeros((2, len(mesh.cells)))
+        """The initial seepage's pressure above the hydrostatic, and the vertical effective stress at placing."""
         self.datum = np.zeros((2, len(mesh.cells)))
         """The excess pressure and the vertical effective stress from which the pore pressure ratio counts."""
         dofs = mesh.cells[..., None] * mesh.dimension + np.arange(mesh.dimension)
@@ -72,7 +78,9 @@ class Body:
         mesh, count = self.mesh, self.mesh.cells.shape
         geometry, points = undeformed(np.ones(count), mesh.dimension), fresh_points(np.zeros((*count, 6)), 2.0)
         strain, force = np.zeros((*count, 6)), np.zeros((*count, mesh.dimension))
-        return Skeleton(np.zeros_like(mesh.points), np.zeros(count[0]), geometry, points, strain, force)
+        return Skeleton(
+            np.zeros_like(mesh.points), np.zeros(count[0]), geometry, points, strain, force, self.gravity.table
+        )
 
     def place(self, state: Skeleton, cells: Ints, points: Records) -> None:
         """Make the cells' present shape their unstrained one, with the soil in the given state."""
@@ -83,7 +91,8 @@ class Body:
             self.cells[name][cells] = value
         state.geometry[cells], state.points[cells] = undeformed(volume, self.mesh.dimension), points
         cell_forces(self.cells, cells, *self._present(state), state.force)
-        self.datum[1, cells] = -effective_stress(points)[..., self.mesh.dimension - 1].mean(axis=1)
+        vertical = -effective_stress(points)[..., self.mesh.dimension - 1].mean(axis=1)
+        self.datum[1, cells] = self.placed_stress[cells] = vertical
 
     def by_material(self, chosen: Flags) -> list[tuple[Material, Ints]]:
         groups = [(soil, np.flatnonzero(chosen & (self.material_of == i))) for i, soil in enumerate(self.materials)]
@@ -147,8 +156,15 @@ class Body:
     def positions(self, state: Skeleton) -> Floats:
         return self.mesh.points + state.displacement
 
-    def hydrostatic(self, height: Floats) -> Floats:
-        return self.gravity.water_weight * np.maximum(self.gravity.table - height, 0)
+    def hydrostatic(self, state: Skeleton | None, height: Floats) -> Floats:
+        """Under a state's water table, or the initial one."""
+        return self.gravity.water_weight * np.maximum((state or self.gravity).table - height, 0)
 
     def _present(self, state: Skeleton) -> tuple[Floats, Floats, Records, Records, Gravity]:
-        return state.displacement, state.excess, state.geometry, state.points, self.gravity
+        return (
+            state.displacement,
+            state.excess,
+            state.geometry,
+            state.points,
+            self.gravity._replace(table=float(state.table)),
+        )

@@ -12,10 +12,9 @@ import numpy as np
 from geoasia_py._compiled import formula, kernel
 from geoasia_py._constants import Floats, Ints, Record, Records
 from geoasia_py._mesh.shapes import jacobians, shape_of
-from geoasia_py._tensors import Mat, blend, determinant, polar, put, strain_increment, sym
+from geoasia_py._tensors import Mat, Vector, blend, determinant, polar, put, strain_increment, sym
 
 INVERTED = -1
-Vector = tuple[float, float, float]
 
 
 @cache
@@ -31,6 +30,7 @@ def cell_type(dimension: int) -> np.dtype:
             ("volume", "f8", n),
             ("solids", "f8", n),  # volume of the grains, which never changes
             ("grain_density", "f8"),
+            ("saturation", "f8"),  # above the table
         ]
     )
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from geoasia_py._compiled import formula, kernel
 from geoasia_py._constants import Floats, Ints, Record, Records
-from geoasia_py._fem.cells import Vector, dyad, total
+from geoasia_py._fem.cells import dyad, total
 from geoasia_py._soils.law import carried_stress
 from geoasia_py._tensors import (
     Mat,
     Sym,
+    Vector,
     blend,
     cofactor,
     deviator,
@@ -60,6 +61,12 @@ def emerged(cell: Record, point: int, displacement: Floats, gravity: Gravity) ->
 
 
 @formula
+def unbuoyed(cell: Record, now: Record, point: int) -> float:
+    """The volume of water by whose weight soil above the table is heavier than soil below it."""
+    return cell.solids[point] + cell.saturation * (now.volume[point] - cell.solids[point])
+
+
+@formula
 def mean_stress(now: Record, points: Records) -> float:
     weighted = 0.0
     for i in range(len(now.volume)):
@@ -104,7 +111,7 @@ def cell_forces(
         for i in range(nodes):
             stress = full(shifted(deviator(rotated(carried_stress(points[c, i]), mat(now.R[i]))), mean))
             share = emerged(cell, i, displacement, gravity)[0]
-            weight = gravity.water_weight * ((cell.grain_density - 1) * cell.solids[i] + share * now.volume[i])
+            weight = gravity.water_weight * ((cell.grain_density - 1) * cell.solids[i] + share * unbuoyed(cell, now, i))
             for a in range(nodes):
                 pulled = pull(dimension, stress, weighted_gradient(cell, now, i, a))
                 for k in range(dimension):
@@ -191,7 +198,8 @@ def cell_matrices(
                 geometric = blend(swell, stress, -1.0, product(stress, transposed(motion)))
                 nominal = blend(1.0, full(deviator(rate)), 1.0, geometric)
                 matrix[j, last] += (trace(rate) / 3 + (trace(effective) / 3 - mean) * swell) * part / volume
-                weight = gravity.water_weight * part * (share * swell + rising * gravity.middles[i, b] * (axis == up))
+                lifted = rising * gravity.middles[i, b] * (axis == up) * unbuoyed(cell, now, i)
+                weight = gravity.water_weight * (share * swell * part * cell.saturation + lifted)
                 for a in range(nodes):
                     pulled = pull(dimension, nominal, (grads[i, a, 0], grads[i, a, 1], grads[i, a, 2]))
                     for k in range(dimension):

@@ -42,9 +42,21 @@ def _of_stress(convert: Callable[[Floats], Floats]) -> Callable[[Body, Skeleton,
     return lambda _, state, cells: _mean(state, cells, convert(effective_stress(state.points[cells])))
 
 
+def _heights(body: Body, state: Skeleton, cells: Ints) -> Floats:
+    return (body.cells["height"][cells] + state.displacement[body.mesh.cells[cells], -1]).mean(axis=1)
+
+
 def _pore_pressure(body: Body, state: Skeleton, cells: Ints) -> Floats:
-    height = body.cells["height"][cells] + state.displacement[body.mesh.cells[cells], -1]
-    return state.excess[cells] + body.hydrostatic(height.mean(axis=1))
+    return state.excess[cells] + body.hydrostatic(state, _heights(body, state, cells))
+
+
+def excess_pressure(body: Body, state: Skeleton, cells: Ints) -> Floats:
+    """Over the initial regime. The solver's own excess is over the hydrostatic pressure of the present table."""
+    if state.table == body.gravity.table:
+        return state.excess[cells] - body.regime[cells]
+    return (
+        _pore_pressure(body, state, cells) - body.hydrostatic(None, _heights(body, state, cells)) - body.regime[cells]
+    )
 
 
 def _shear_strain(_: Body, state: Skeleton, cells: Ints) -> Floats:
@@ -61,11 +73,12 @@ def distortion(body: Body, state: Skeleton) -> Floats:
 
 
 def _ratio(body: Body, state: Skeleton, cells: Ints) -> Floats:
-    return (state.excess[cells] - body.datum[0, cells]) / np.maximum(body.datum[1, cells], 0.1)
+    return (excess_pressure(body, state, cells) - body.datum[0, cells]) / np.maximum(body.datum[1, cells], 0.1)
 
 
 def count_ratio_from(body: Body, state: Skeleton) -> None:
-    body.datum[:] = state.excess, PROBE_FIELDS["vertical_stress"].of(body, state, np.arange(len(body.cells)))
+    cells = np.arange(len(body.cells))
+    body.datum[:] = excess_pressure(body, state, cells), PROBE_FIELDS["vertical_stress"].of(body, state, cells)
 
 
 def _stress(body: Body, state: Skeleton, cells: Ints) -> Floats:
@@ -80,7 +93,7 @@ def _slide(body: Body, state: Skeleton, cells: Ints) -> Floats:
 
 CELL_FIELDS = {
     "pore_pressure": Field("kPa", _pore_pressure),
-    "excess_pore_pressure": Field("kPa", lambda _, state, cells: state.excess[cells]),
+    "excess_pore_pressure": Field("kPa", excess_pressure),
     "excess_pore_pressure_ratio": Field("", _ratio),
     "effective_stress": Field("kPa", _stress),
     "p": Field("kPa", _of_stress(mean_pressure)),

@@ -12,9 +12,8 @@ from scipy.sparse import coo_array
 
 from geoasia_py._compiled import formula, kernel
 from geoasia_py._constants import WATER_WEIGHT, Flags, Floats, Ints
-from geoasia_py._fem.cells import Vector
 from geoasia_py._mesh.mesh import Mesh
-from geoasia_py._tensors import Mat, cofactor, determinant, eliminate, times
+from geoasia_py._tensors import Mat, Vector, cofactor, determinant, eliminate, times
 
 
 class Stencil(NamedTuple):

@@ -55,6 +55,7 @@ class Keys(BaseModel):
 Lower = BeforeValidator(lambda word: word.casefold() if isinstance(word, str) else word)
 OneOrMore = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
 Name = Annotated[str, Field(min_length=1, max_length=100)]
+Names = Annotated[list[Name], OneOrMore]
 
 
 def look_up(name: str, known: Iterable[str], what: str, key: KeyPath) -> str:

@@ -48,6 +48,8 @@ psi = lbf / inch ** 2
 psf = lbf / ft ** 2
 ksf = 1000 psf
 percent = 0.01
+degree = [angle] = _ = deg = degrees
+radian = 57.29577951308232 degree = _ = rad
 """
 NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 UNIT = re.compile(r"/?[A-Za-z]+(\^?[1-4])?([/*][A-Za-z]+(\^?[1-4])?){0,3}")
@@ -63,7 +65,7 @@ def _registry() -> Any:
 @cache
 def factor(unit: str, base: str) -> float:
     """How many of `base` make one `unit`."""
-    written = re.sub(r"\s*([/*])\s*", r"\1", unit).replace("**", "^").replace("%", "percent")
+    written = re.sub(r"\s*([/*])\s*", r"\1", unit).replace("**", "^").replace("%", "percent").replace("°", "degree")
     if not UNIT.fullmatch(written):
         raise ValueError(f"'{unit}' is not a unit")
     import pint
@@ -110,6 +112,11 @@ def _force(value: object) -> float:
     return quantity(value, "kN/m" if "/" in str(value) else "kN")
 
 
+def _discharge(value: object) -> float:
+    """m3/s, or that per metre run."""
+    return quantity(value, "m**2/s" if re.search(r"/\s*m\s*(/|$)|m\^?2", plain(str(value))) else "m**3/s")
+
+
 def acceleration(value: object) -> float:
     """Here `g` is gravity, not a gram."""
     return quantity(
@@ -129,6 +136,9 @@ Stress = Annotated[float, _measured_in("kPa")]
 Force = Annotated[float, BeforeValidator(_force)]
 Acceleration = Annotated[float, BeforeValidator(acceleration)]
 Frequency = Annotated[float, _measured_in("Hz")]
+Angle = Annotated[float, _measured_in("degree")]
+Rate = Annotated[float, _measured_in("1/s")]
+Discharge = Annotated[float, BeforeValidator(_discharge)]
 Speed = Annotated[float, _measured_in("m/s")]
 Density = Annotated[float, _measured_in("t/m**3")]
 
@@ -136,11 +146,11 @@ Density = Annotated[float, _measured_in("t/m**3")]
 def time_unit(seconds: float) -> tuple[str, float]:
     """The name and size of the unit in which a person would state this time."""
     for name, size in (("years", YEAR), ("days", DAY), ("hours", 3600.0), ("minutes", 60.0)):
-        if seconds >= 3 * size:
+        if seconds >= 3 * size or seconds in (size, 2 * size):
             return name, size
     return "s", 1.0
 
 
 def spoken_time(seconds: float) -> str:
     name, size = time_unit(seconds)
-    return f"{seconds / size:.4g} {name}"
+    return f"{seconds / size:.4g} {name.removesuffix('s') if seconds == size > 1 else name}"

@@ -50,9 +50,11 @@ def run_stages(specimen: Specimen, stages: list[Test]) -> dict[str, Records]:
     """Returns the state at the end of each stage that was reached, in the axes of the laboratory."""
     ends = {}
     for name, stage in zip(stage_names(stages), stages, strict=True):
-        specimen.begin(name, stage.axial)
+        specimen.begin(name, stage.axial, stage.duration or 0.0, stage.strain_rate)
         try:
             stage.run(specimen)
+            if stage.hold_for:
+                specimen.hold(stage.hold_for)
         except Ended as ending:
             specimen.note(f"the test ends: {ending}")
             break

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from geoasia_py._results.drawing import figure, legend, logarithmic
+from geoasia_py._soils.cam_clay import REFERENCE_PRESSURE
 from geoasia_py._soils.law import Material
 from geoasia_py._soils.sys_cam_clay import SysCamClay
-from geoasia_py._soils.sys_rates import REFERENCE_PRESSURE
 
 History = dict[str, np.ndarray]
 STYLES = ("-", "--", ":")

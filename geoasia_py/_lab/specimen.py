@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from geoasia_py._constants import Floats, Records
+from geoasia_py._errors import Mistake
 from geoasia_py._fem.fields import turned
+from geoasia_py._input.units import spoken_time
 from geoasia_py._lab.driver import AT_LIMIT, ROW, SIZE, SPARE_ROWS, Path, T, U, follow, workspace
 from geoasia_py._soils.law import FAULTS, RUNAWAY, SOUND, Material, effective_stress, intensity, mean_pressure
 
@@ -57,8 +59,8 @@ class Specimen:
         self.remarks: list[str] = []
         self.stage, self.axial, self.cycle, self.time, self.count = "", True, 0.0, 0.0, 0
 
-    def begin(self, stage: str, axial: bool) -> None:
-        self.stage, self.axial = stage, axial
+    def begin(self, stage: str, axial: bool, duration: float, strain_rate: float | None) -> None:
+        self.stage, self.axial, self.duration, self.strain_rate = stage, axial, duration, strain_rate
         if not self.stretches:
             self.stretches.append(Stretch(self.now.copy(), stage, axial, np.zeros(1), np.zeros(1)))
 
@@ -97,7 +99,7 @@ class Specimen:
 
     def path(self, conditions: list[Condition], drained: bool, limits: Floats, marks: int, duration: float) -> Path:
         on_stress, on_unknowns, z = np.zeros((SIZE - 1, 6)), np.zeros((SIZE - 1, SIZE)), self.now["z"][0]
-        conjugate, total, by_strain = np.zeros(SIZE), self.total_stress, not duration
+        conjugate, total, by_strain = np.zeros(SIZE), self.total_stress, not self.material.needs_time
         for i, (of_stress, weights, target) in enumerate(conditions):
             if of_stress:
                 on_stress[i], on_unknowns[i, T] = SIGNS * weights, 0 if target is None else weights @ total - target
@@ -123,7 +125,6 @@ class Specimen:
         drained: bool,
         limits: Floats | None = None,
         cycles: float = 0.0,
-        duration: float = 0.0,
     ) -> float | None:
         """Follow six conditions. If a strain reaches `limits` (lows, highs) first, returns the share achieved at best.
 
@@ -131,6 +132,8 @@ class Specimen:
         """
         limits = np.outer([-1, 1], [0.99] * 3 + [1e3] * 3) if limits is None else limits
         marks = max(1, round(self.rows_a_stage * cycles / 2)) if cycles else self.rows_a_stage
+        duration = self._duration(conditions, cycles)
+        self.last: tuple[list[Condition], bool] = conditions, drained
         path = self.path(conditions, drained, limits, marks, duration)
         rows = np.empty(marks + 2 + SPARE_ROWS, ROW)
         rows[0] = self.now[0]
@@ -156,6 +159,33 @@ class Specimen:
             peak_q = max(intensity(part.rows["stress"]).max() for part in self.stretches if part.stage == self.stage)
             raise Ended(f"{cause}, at p = {self.stress @ MEAN:.4g} kPa; the peak of q was {peak_q:.4g} kPa")
         return peak if ending == AT_LIMIT else None
+
+    def _duration(self, conditions: list[Condition], cycles: float) -> float:
+        moves = [
+            abs(target - self.strain @ weights)
+            for of_stress, weights, target in conditions
+            if not of_stress and target is not None
+        ]
+        duration = self.duration * (cycles or 1) or (
+            max(moves, default=0) / self.strain_rate if self.strain_rate else 0
+        )
+        if self.material.needs_time and not duration:
+            raise Mistake(
+                ("stages",),
+                f"'{self.stage}' needs a `duration`, or a `strain_rate` and a strain to reach: this soil creeps",
+            )
+        return float(duration)
+
+    def hold(self, duration: float) -> None:
+        """Keep the last conditions as they stand, writing rows evenly in the logarithm of time."""
+        conditions, drained, rows = [own._replace(target=None) for own in self.last[0]], self.last[1], self.rows_a_stage
+        self.rows_a_stage = 1
+        try:
+            for self.duration in np.diff(np.geomspace(1e-6 * duration, duration, max(rows, 30)), prepend=0):
+                if self.go(conditions, drained, self.strain + np.array([[-0.5], [0.5]])) is not None:
+                    raise Ended(f"the specimen creeps to failure after {spoken_time(self.time)}")
+        finally:
+            self.rows_a_stage = rows
 
     def history(self) -> dict[str, np.ndarray]:
         rows, stages, axial, cycle, time = zip(*self.stretches, strict=True)

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from geoasia_py._constants import Floats
 from geoasia_py._errors import Mistake
 from geoasia_py._input.keys import Keys, Lower, Name, OneOrMore
-from geoasia_py._input.units import Count, Number, Stress
+from geoasia_py._input.units import Count, Number, Rate, Stress, Time
 from geoasia_py._lab.specimen import (
     COMPONENTS,
     DEVIATOR,
@@ -39,6 +39,11 @@ class Test(Keys):
 
     test: str = Field(description="the kind of test")
     name: Name | None = Field(None, description="its name in the table; left out, the kind and its number")
+    duration: Time | None = Field(None, gt=0, description="how long it takes, s; matters only to a soil that creeps")
+    strain_rate: Rate | None = Field(
+        None, gt=0, description="or the rate of a strain that it drives, such as `0.1 %/min`"
+    )
+    hold_for: Time | None = Field(None, gt=0, description="then keeps the stress or strain that it drove for this long")
 
     @abstractmethod
     def run(self, specimen: Specimen) -> None:
@@ -183,6 +188,7 @@ class Cyclic(Shearing):
             specimen.open_drains()
         (of_stress, of_strain), listed, first = self.driven, self.amplitude or self.strain_amplitude, specimen.cycle
         static, start = float(specimen.stress @ of_stress), specimen.strain
+        specimen.duration /= len(listed) if len(listed) > 1 else self.cycles or 1
         origin = reversal = float(start @ of_strain)
         for amplitude in listed * (self.cycles or 1) if len(listed) == 1 else listed:
             for way, share in ((1, 0.25), (-1, 0.5), (0, 0.25)):

@@ -1,6 +1,7 @@
 """Lines of a structured grid, and its cells."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geoasia_py._constants import Floats, Ints
 from geoasia_py._errors import KeyPath, Mistake
@@ -36,13 +37,12 @@ def lines_of(spans: list[Span], key: KeyPath) -> Floats:
     return np.array(lines)
 
 
-def through(lines: Floats, places: list[float], key: KeyPath) -> Floats:
-    """The lines, with the nearest moved to each place."""
-    for place in places:
-        if not lines[0] <= place <= lines[-1]:
-            raise Mistake(key, f"the toe at {place:g} is off the ground, which runs from {lines[0]:g} to {lines[-1]:g}")
-    nearest = {int(np.argmin(abs(lines - place))) for place in places} - {0, len(lines) - 1}
-    return np.union1d(np.delete(lines, list(nearest)), places)
+def with_lines(lines: Floats, places: ArrayLike, kept: ArrayLike = ()) -> Floats:
+    """The lines, with the nearest moved to each place on them. The end lines, and those `kept`, stay."""
+    places, fixed = np.asarray(places, float), np.r_[lines[0], lines[-1], kept]
+    places = places[(places > lines[0]) & (places < lines[-1]) & (abs(places[:, None] - fixed).min(axis=1) > 1e-9)]
+    nearest = lines[abs(lines[:, None] - places).argmin(axis=0)]
+    return np.union1d(np.setdiff1d(lines, np.setdiff1d(nearest, fixed)), places)
 
 
 def grid_cells(shape: tuple[int, ...]) -> Ints:

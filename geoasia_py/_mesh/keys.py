@@ -68,10 +68,22 @@ class Embankment(Side):
     height: Length = Field(gt=0, description="m")
     lifts: Count = Field(1, ge=1, le=1000, description="number of equal lifts")
     cells: Count | None = Field(None, ge=1, le=1000, description="rows in each lift; left out, cells are near square")
+    top_ups: Count = Field(
+        0, ge=0, le=100, description="thin lifts at the crest, `name_top_1` and on, to make good settlement"
+    )
     left_toe: Length | None = Field(None, description="makes it a whole section, with this other toe")
     left_slope: Number | None = Field(None, ge=0, description="that side's slope, if it differs")
     berms: list[Berm] = Field([], max_length=20, description="lower fills that lean on either side")
     end: Side | None = Field(None, description="in 3d, a slope along y at which it ends")
+
+
+class Columns(Keys):
+    name: Name = Field(description="the name of their region")
+    x: Limits = Field(description="the centres of the first and the last")
+    y: Limits | None = Field(None, description="likewise in 3d, for a square grid; left out, they are walls")
+    spacing: Length = Field(gt=0, description="m")
+    width: Length = Field(gt=0, description="m")
+    depth: Length = Field(gt=0, description="of their feet below the top, m")
 
 
 class MeshKeys(Keys):
@@ -85,13 +97,16 @@ class MeshKeys(Keys):
     embankment: Embankment | None = Field(
         None, description="an embankment; by default half of one, centred on the left side"
     )
+    columns: Columns | None = Field(
+        None, description="columns or walls of another material; mesh lines are added for them"
+    )
     regions: dict[Name, Within] = Field({}, description="further regions: the cells whose centres are in a box")
     boundaries: dict[Name, Within] = Field({}, description="further boundaries: the faces that lie in a box")
 
     @model_validator(mode="after")
     def _file_or_layers(self) -> Self:
         if self.file is not None:
-            for key in {"x", "y", "top", "layers", "embankment"} & self.model_fields_set:
+            for key in {"x", "y", "top", "layers", "embankment", "columns"} & self.model_fields_set:
                 raise Mistake((key,), "belongs to the built-in mesher, and cannot go with `file`")
             return self
         for key in {"unit", "region_array"} & self.model_fields_set:

@@ -92,16 +92,20 @@ class Mesh:
         vectors = area_vectors(self.points[self.face_nodes[faces]]).sum(axis=1)
         return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
 
+    @cached_property
+    def _boxes(self) -> tuple[Floats, Floats]:
+        return self.points[self.cells].min(axis=1), self.points[self.cells].max(axis=1)
+
     def locate(self, place: Floats) -> list[tuple[int, Floats]]:
         """Every cell that holds a place, with the values of its shape functions there."""
-        nodes, margin = self.points[self.cells] - place, 1e-6 * self.size
-        found = []
-        for cell in np.flatnonzero(((nodes.min(axis=1) <= margin) & (nodes.max(axis=1) >= -margin)).all(axis=1)):
-            local = np.zeros(self.dimension)
+        (low, high), margin, found = self._boxes, 1e-6 * self.size, []
+        for cell in np.flatnonzero(((low <= place + margin) & (high >= place - margin)).all(axis=1)):
+            nodes, local = self.points[self.cells[cell]] - place, np.zeros(self.dimension)
             for _ in range(20):
-                step = np.linalg.lstsq(nodes[cell].T @ slopes_at(local), values_at(local) @ nodes[cell])[0]
-                local = np.clip(local - step, -1, 1)
-            if np.linalg.norm(values_at(local) @ nodes[cell]) <= margin:
+                last, step = local, np.linalg.lstsq(nodes.T @ slopes_at(local), values_at(local) @ nodes)[0]
+                if abs((local := np.clip(local - step, -1, 1)) - last).max() < 1e-12:
+                    break
+            if np.linalg.norm(values_at(local) @ nodes) <= margin:
                 found.append((int(cell), values_at(local)))
         return found
 

@@ -80,4 +80,4 @@ def _picked(mesh: Mesh, keys: MeshKeys) -> Mesh:
         boundaries[name] = np.flatnonzero(within.holds(mesh.points, margin, key)[mesh.face_nodes].all(axis=1))
         if not len(boundaries[name]):
             raise Mistake(key, "no face lies wholly there")
-    return replace(mesh, regions=regions, boundaries=boundaries, picked=tuple(keys.regions))
+    return replace(mesh, regions=regions, boundaries=boundaries, picked=(*mesh.picked, *keys.regions))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoasia_py._case.schema import Probe
+from geoasia_py._constants import Floats, Ints
 from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._fem.body import Body
 from geoasia_py._fem.fields import PROBE_FIELDS
@@ -14,6 +15,7 @@ from geoasia_py._input.keys import look_up
 from geoasia_py._mesh.keys import axis_number
 from geoasia_py._mesh.mesh import spoken_place
 from geoasia_py._results.reactions import Reaction
+from geoasia_py._results.readings import Gauges
 from geoasia_py._results.shaking import PATH
 from geoasia_py._solver.conditions import State
 from geoasia_py._works.schedule import Schedule
@@ -43,9 +45,13 @@ def _listed(site: Site) -> Iterator[tuple[str, KeyPath, Probe]]:
 
 def columns(site: Site, body: Body, schedule: Schedule) -> list[Column]:
     found = []
+    read: Callable[[State], float]
     for name, key, probe in _listed(site):
         quantity = FIELD_NAMES.get(probe.quantity, probe.quantity)
-        if probe.boundary is not None:
+        if quantity.endswith("discharge"):
+            faces = site.mesh.boundaries[site.boundary(probe.boundary, (*key, "boundary"))] if probe.boundary else None
+            unit, read = f"m³/s{site.per_run}", partial(_discharge, faces)
+        elif probe.boundary is not None:
             unit, read = f"kN{site.per_run}", Reaction(site, body, schedule, probe, key).read
         elif probe.constraint is not None:
             own = look_up(probe.constraint, site.constraints.keys, "constraint", (*key, "constraint"))
@@ -54,7 +60,16 @@ def columns(site: Site, body: Body, schedule: Schedule) -> list[Column]:
             unit = PROBE_FIELDS[quantity].unit if quantity in PROBE_FIELDS else UNITS.get(quantity[:-2], "m")
             read = MaterialPoint(site, body, schedule, probe, key).read
         found.append(Column(name, quantity, unit, read))
+    for column in map(Column._make, Gauges(site, body, site.keys.readings).readers() if site.keys.readings else []):
+        if column.name in site.keys.probes:
+            raise Mistake(("probes", column.name), "the `readings` have a column of this name already")
+        found.append(column)
     return found
+
+
+def _discharge(faces: Ints | None, state: State) -> float:
+    """Out through some faces, or into the drains, as a mean over the last step."""
+    return state.drain_flow if faces is None else float(state.outflow[np.isin(state.outlets, faces)].sum())
 
 
 def constraint_force(site: Site, name: str, state: State) -> float:
@@ -64,7 +79,7 @@ def constraint_force(site: Site, name: str, state: State) -> float:
 
 
 class MaterialPoint:
-    """On a border between cells, it belongs to the one that is there first, and then to the lower."""
+    """On a border between cells, it belongs to the one that is there first and longest, and then to the lower."""
 
     def __init__(self, site: Site, body: Body, schedule: Schedule, probe: Probe, key: KeyPath) -> None:
         mesh, place = site.mesh, np.array(probe.at)
@@ -73,12 +88,15 @@ class MaterialPoint:
         if not (holders := mesh.locate(place)):
             box = f"{spoken_place(mesh.points.min(axis=0))} to {spoken_place(mesh.points.max(axis=0))}"
             raise Mistake((*key, "at"), f"{spoken_place(place)} is outside the mesh, which reaches from {box}")
-        self.cell, self.values = min(holders, key=lambda held: (site.arrival[held[0]], mesh.centres[held[0], -1]))
+        self.cell, self.values = min(
+            holders, key=lambda held: (site.arrival[held[0]], -site.departure[held[0]], mesh.centres[held[0], -1])
+        )
         self.body, self.schedule, self.nodes = body, schedule, mesh.cells[self.cell]
         self.quantity = FIELD_NAMES.get(probe.quantity, probe.quantity)
         if self.quantity[-2:] in ("_x", "_y", "_z"):
             self.axis = axis_number(self.quantity[-1], mesh.dimension, (*key, "quantity"))
         alike = (body.material_of == body.material_of[self.cell]) & (site.arrival == site.arrival[self.cell])
+        alike &= site.departure >= site.departure[self.cell]
         zone = next(zone for zone in site.zones if self.cell in zone.cells)
         self.patch = zone.cells[alike[zone.cells] & np.isin(mesh.cells[zone.cells], self.nodes).any(axis=1)]
         offsets = mesh.centres[self.patch] - mesh.centres[self.cell]
@@ -96,12 +114,11 @@ class MaterialPoint:
             moved = self.values @ (skeleton.displacement[self.nodes] - body.cells["placed"][self.cell])
             return float(0 - moved[-1] if self.quantity == "settlement" else moved[self.axis])
         if self.quantity != "pore_pressure":
-            return self._between_centres(self.quantity, state)
+            return self._between_centres(PROBE_FIELDS[self.quantity].of(body, skeleton, self.patch))
         height = self.values @ (body.cells["height"][self.cell] + skeleton.displacement[self.nodes, -1])
-        return self._between_centres("excess_pore_pressure", state) + float(body.hydrostatic(height))
+        return self._between_centres(skeleton.excess[self.patch]) + float(body.hydrostatic(skeleton, height))
 
-    def _between_centres(self, name: str, state: State) -> float:
+    def _between_centres(self, values: Floats) -> float:
         """The cell's value, carried to the point along the slope through its neighbours, and kept within theirs."""
-        values = PROBE_FIELDS[name].of(self.body, state.skeleton, self.patch)
         own = values[self.patch == self.cell][0]
         return float(np.clip(own + self.weights @ (values - own), values.min(), values.max()))

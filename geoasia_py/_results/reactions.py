@@ -61,7 +61,7 @@ class Reaction:
         if self.plate:  # the loads on a plate reach the soil through it
             support = body.at_nodes(state.skeleton.force) - self.schedule.correction
         nodes = body.positions(state.skeleton)[mesh.face_nodes[self.faces]]
-        water = body.hydrostatic(nodes[..., -1] @ shape_of(mesh.dimension - 1).values.T)
+        water = body.hydrostatic(state.skeleton, nodes[..., -1] @ shape_of(mesh.dimension - 1).values.T)
         force = self.shares @ support[:, self.axis] - face_forces(nodes, water, body.axisymmetric)[..., self.axis].sum()
         return float(
             force + sum((self._tractions(state.skeleton, faces) * weights).sum() for faces, weights in self.corners)

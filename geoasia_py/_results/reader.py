@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import h5py
 import numpy as np
+from numpy.typing import ArrayLike
 
 from geoasia_py._constants import Floats, Ints
 from geoasia_py._errors import CaseError
+from geoasia_py._mesh.mesh import Mesh
 
 if TYPE_CHECKING:
     import pyvista
@@ -70,10 +72,7 @@ class Results:
         """One field of a frame, at its points or at its cells."""
         with self._open() as file:
             group = file["frames"][self._frames[frame]]
-            fields = {**group["point_fields"], **group["cell_fields"]}
-            if name not in fields:
-                raise KeyError(f"there is no field '{name}'; the fields are {', '.join(fields)}")
-            return fields[name][:]
+            return _named({**group["point_fields"], **group["cell_fields"]}, name)[:]
 
     def _frame(self, frame: int) -> Frame:
         with self._open() as file:
@@ -83,16 +82,54 @@ class Results:
             )
             return Frame(group["points"][:], group["cells"][:], group["cell_numbers"][:], at_points, at_cells)
 
-    def mesh(self, frame: int = -1) -> "pyvista.UnstructuredGrid":
-        """A frame as a PyVista mesh in its deformed shape, with every field."""
+    def _blend(self, time: float | None) -> Frame:
+        """The fields at any time, linear between frames, or from the nearer frame where soil came or went between."""
+        if time is not None and not 0 <= time <= self.times[-1] * (1 + 1e-12):
+            raise ValueError(f"the results run from 0 to {self.times[-1]:g} s")
+        later = len(self.times) if time is None else int(np.searchsorted(self.times, time * (1 + 1e-12), "right"))
+        if time is None or later == len(self.times):
+            return self._frame(-1)
+        one, other = self._frame(later - 1), self._frame(later)
+        share = max(time - self.times[later - 1], 0) / (self.times[later] - self.times[later - 1])
+        if not np.array_equal(one.cell_numbers, other.cell_numbers):
+            return one if share < 0.5 else other
+        at_points, at_cells = (
+            {name: a if name == "region" else a + share * (fields[name] - a) for name, a in own.items()}
+            for own, fields in ((one.point_fields, other.point_fields), (one.cell_fields, other.cell_fields))
+        )
+        return Frame(one.points + share * (other.points - one.points), one.cells, one.cell_numbers, at_points, at_cells)
+
+    def profile(
+        self, name: str, start: ArrayLike, end: ArrayLike, *, time: float | None = None, samples: int = 101
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Places along a line in the mesh as designed, and a field at the soil that started there, or NaN."""
+        frame, places = self._blend(time), np.linspace(np.asarray(start, float), np.asarray(end, float), samples)
+        with self._open() as file:
+            mesh = Mesh(file["mesh/points"][:], file["mesh/cells"][:][frame.cell_numbers], {}, {})
+        field = _named(frame.point_fields | frame.cell_fields, name)
+        values = np.full((samples, *field.shape[1:]), np.nan)
+        for i, place in enumerate(places):
+            if held := mesh.locate(place):
+                cell, weights = min(held, key=lambda found: mesh.centres[found[0], -1])
+                values[i] = weights @ field[frame.cells[cell]] if name in frame.point_fields else field[cell]
+        return places, values
+
+    def mesh(self, frame: int = -1, *, time: float | None = None) -> "pyvista.UnstructuredGrid":
+        """A frame, or any time, as a PyVista mesh in its deformed shape, with every field."""
         import pyvista
 
-        own = self._frame(frame)
+        own = self._frame(frame) if time is None else self._blend(time)
         kind = pyvista.CellType.QUAD if own.cells.shape[1] == 4 else pyvista.CellType.HEXAHEDRON
         grid = pyvista.UnstructuredGrid({kind: own.cells}, own.points)
         grid.point_data.update(own.point_fields)
         grid.cell_data.update(own.cell_fields)
         return grid
+
+
+def _named(fields: dict[str, Any], name: str) -> Any:
+    if name not in fields:
+        raise KeyError(f"there is no field '{name}'; the fields are {', '.join(fields)}")
+    return fields[name]
 
 
 def read_results(path: str | PathLike[str]) -> Results:

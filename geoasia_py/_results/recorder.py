@@ -11,6 +11,7 @@ from geoasia_py._results.paraview import Collection
 from geoasia_py._results.pile import write_pile
 from geoasia_py._results.probes import Column
 from geoasia_py._results.reader import Results, read_results
+from geoasia_py._results.readings import Gauges, residual_settlement, write_readings
 from geoasia_py._results.shaking import Peaks, draw_paths, write_shaking
 from geoasia_py._results.store import Store
 from geoasia_py._results.table import Table
@@ -26,13 +27,13 @@ class Recorder:
         self.folder, self.site, self.body, self.columns = folder, site, body, columns
         self.store, self.collection = Store(folder / "results.h5", text, site, columns), Collection(folder)
         header = ["time", "stage", *(column.name for column in columns)]
-        self.table = Table(folder / "history.csv", header, (stage.name for stage in site.keys.stages))
-        self.unframed, self.dynamic = 0, [stage.name for stage in site.keys.stages if stage.inertia]
+        self.table = Table(folder / "history.csv", header, (stage.name for stage in site.stages))
+        self.unframed, self.dynamic = 0, [stage.name for stage in site.stages if stage.inertia]
         self.peaks = Peaks(body) if self.dynamic else None
 
     def add(self, state: State, stage: int, ends: bool, steps: int | None = None) -> None:
         """The initial state is stage -1, listed under the first stage's name. `steps` is the stage's, if fixed."""
-        keys, values = self.site.keys.stages[max(stage, 0)], [column.read(state) for column in self.columns]
+        keys, values = self.site.stages[max(stage, 0)], [column.read(state) for column in self.columns]
         self.table.add([state.time, keys.name, *values])
         self.store.add_row(state.time, max(stage, 0), values)
         self.last, self.unframed = (state, stage), self.unframed + 1
@@ -55,14 +56,20 @@ class Recorder:
         if self.unframed:
             self._add_frame()
         self.table.close()
-        self.store.close(status, summary)
+        readings, residual = self.site.keys.readings, None
+        if readings and readings.opening:
+            self.store.flush()
+            residual = residual_settlement(read_results(self.folder), Gauges(self.site, self.body, readings).opening)
+        self.store.close(status, summary | {"residual_settlement": residual})
         results = read_results(self.folder)
         if self.columns:
             draw_history(results, self.folder / "history.png")
         write_shaking(results, self.dynamic)
+        if readings:
+            write_readings(results, Gauges(self.site, self.body, readings), readings.dates)
         if paths := [name for name, probe in self.site.keys.probes.items() if probe.quantity == "stress_path"]:
             draw_paths(results, paths[:8])
-        for i, stage in enumerate(self.site.keys.stages):
+        for i, stage in enumerate(self.site.stages):
             if stage.sand_pile and i <= self.last[1]:
                 write_pile(results, i, stage.sand_pile.depth)
         return results

@@ -32,7 +32,7 @@ class Store:
         file["mesh/region"] = mesh.region_numbers
         lists = {
             "mesh/region_names": list(mesh.regions),
-            "history/stage_names": [stage.name for stage in keys.stages],
+            "history/stage_names": [stage.name for stage in site.stages],
             "history/probe_names": [column.name for column in columns],
             "history/probe_quantities": [column.quantity for column in columns],
             "history/probe_units": [column.unit for column in columns],

@@ -29,12 +29,14 @@ class Audit:
         self.fill: list[Placed] = []
         self.force = self.water = self.smoothed = self.volume = 0.0
         self.warnings: list[str] = []
-        self.imposed = False
+        self.imposed, self.ever_wet = False, np.zeros(len(body.cells), bool)
+        self.failure_height: float | None = None
 
     def add(self, reached: Reached, conditions: Conditions) -> None:
         state, wet = reached.state, conditions.wet
+        self.ever_wet |= wet
         placed = self.body.cells["volume"].sum(axis=1)[wet]
-        lost = float((placed - state.skeleton.volume[wet]).sum())
+        lost = float((self.body.cells["volume"].sum(axis=1) - state.skeleton.volume)[self.ever_wet].sum())
         self.force, self.water = (
             max(self.force, reached.imbalance),
             max(self.water, abs(lost - state.discharged - state.compressed)),
@@ -71,6 +73,7 @@ class Audit:
             "checkerboard_volume": self.smoothed,
             "points_on_floor": on_floor,
             "fill": [placed._asdict() for placed in self.fill],
+            "failure_height": self.failure_height,
             "notices": notices,
             "warnings": self.warnings,
             "volume_unit": f"m³{self.site.per_run}",
@@ -103,6 +106,8 @@ def spoken_summary(results: Results) -> str:
         f"  Worst imbalance of water: {summary['water_imbalance']:.1e} of the volume expelled"
         f" ({summary['water_expelled']:.4g} {summary['volume_unit']})",
     ]
+    if summary["residual_settlement"] is not None:
+        lines.append(f"  Residual settlement after opening: {summary['residual_settlement']:.3f} m")
     if summary["snaps"]:
         lines.append(f"  The soil snapped locally from one balance to another {summary['snaps']} times")
     if summary["points_on_floor"]:

@@ -4,19 +4,21 @@ A law maps (constants, old state, strain increment) to a new state. Tension is p
 that turns with the polar rotation, where the Green-Naghdi rate is a plain rate.
 """
 
+import math
 from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple, Self
 
+import numba
 import numpy as np
 from pydantic import Field, model_validator
 
-from geoasia_py._compiled import formula
+from geoasia_py._compiled import OPTIONS, formula
 from geoasia_py._constants import Floats, Record, Records
 from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._input.keys import Keys
 from geoasia_py._input.units import Density, Number, Speed
-from geoasia_py._tensors import Sym, deviator, plus, put, scaled, shifted, sym, trace
+from geoasia_py._tensors import Sym, deviator, inner, plus, put, scaled, shifted, sym, trace
 
 SOUND, SNAP_BACK, RUNAWAY, NO_VOIDS = 0, 1, 2, 3
 FAULTS = {
@@ -25,7 +27,15 @@ FAULTS = {
     NO_VOIDS: "the soil has been squeezed to a void ratio of zero",
 }
 POINT = np.dtype(
-    [("stress", "f8", 6), ("floor_stress", "f8", 6), ("beta", "f8", 6), ("v", "f8"), ("R", "f8"), ("R_star", "f8")]
+    [
+        ("stress", "f8", 6),
+        ("floor_stress", "f8", 6),
+        ("beta", "f8", 6),
+        ("memory", "f8", 6),
+        ("v", "f8"),
+        ("R", "f8"),
+        ("R_star", "f8"),
+    ]
 )
 
 
@@ -35,6 +45,7 @@ class Point(NamedTuple):
     stress: Sym
     floor_stress: Sym
     beta: Sym
+    memory: Sym  # for the law's own use
     v: float
     R: float
     R_star: float
@@ -81,10 +92,15 @@ class Material(Keys):
     """(constants, new point, strain, dt, out): fills the 6 x 6 matrix that takes engineering strain to stress"""
     state_keys: ClassVar[tuple[str, ...]] = ()
     """Which of OCR, structure and anisotropy mean something to the law."""
+    needs_time: ClassVar[bool] = False
+    """Whether its response depends on the rate."""
 
     model: str = Field(description="the soil law")
     preset: str | None = Field(None, description="`typical_clay` or `typical_sand`; other keys override its values")
     grain_density: Density = Field(2.65, ge=1, le=10, description="density of the grains, t/m³")
+    saturation: Number = Field(
+        1, ge=0, le=1, description="share of the voids that water fills above the table, for weight"
+    )
     permeability: Permeability | None = Field(None, description="m/s, or a block; needed unless `free_draining`")
     free_draining: bool = Field(False, description="holds no excess pressure, and drains what it touches")
 
@@ -153,7 +169,15 @@ def refuse_impossible(points: Records, key: KeyPath, where: Callable[[int], str]
 
 @formula
 def load(record: Record) -> Point:
-    return Point(sym(record.stress), sym(record.floor_stress), sym(record.beta), record.v, record.R, record.R_star)
+    return Point(
+        sym(record.stress),
+        sym(record.floor_stress),
+        sym(record.beta),
+        sym(record.memory),
+        record.v,
+        record.R,
+        record.R_star,
+    )
 
 
 @formula
@@ -161,6 +185,7 @@ def store(record: Record, point: Point) -> None:
     put(record.stress, point.stress)
     put(record.floor_stress, point.floor_stress)
     put(record.beta, point.beta)
+    put(record.memory, point.memory)
     record.v, record.R, record.R_star = point.v, point.R, point.R_star
 
 
@@ -180,3 +205,30 @@ def fill_hooke(out: Floats, bulk: float, shear: float) -> None:
         for j in range(6):
             out[i, j] = bulk - 2 * shear / 3 if i < 3 and j < 3 else 0.0
         out[i, i] += 2 * shear if i < 3 else shear
+
+
+def by_differences(update: Callable[..., tuple[Point, int]]) -> Callable[..., None]:
+    """The consistent tangent of a law whose update is smooth, and leaves the old stress in `memory`.
+
+    A thousandth of the elastic moduli is kept, so that soil with no strength left still has a matrix.
+    """
+    compiled = numba.njit(**OPTIONS)(update)
+
+    @formula
+    def tangent(soil: Any, point: Point, strain: Sym, dt: float, bulk: float, shear: float, out: Floats) -> None:
+        size = math.sqrt(inner(strain, strain))
+        share, nudge = 1.0 if size > 1e-13 else 0.0, 1e-5 * size + 1e-11
+        fill_hooke(out, (1 - 0.999 * share) * bulk, (1 - 0.999 * share) * shear)
+        old = Point(
+            point.memory, scaled(0.0, strain), point.beta, point.memory, point.v * math.exp(-trace(strain)), 1.0, 1.0
+        )
+        base = strain
+        for j in range(-1, 6 if share else -1):
+            unit = Sym(1.0 * (j == 0), 1.0 * (j == 1), 1.0 * (j == 2), 0.5 * (j == 3), 0.5 * (j == 4), 0.5 * (j == 5))
+            end = compiled(soil, old, plus(strain, nudge, unit), dt, 0.0)[0]
+            stress = plus(end.stress, 1.0, end.floor_stress)
+            base = stress if j < 0 else base
+            for i in range(6 if j >= 0 else 0):
+                out[i, j] += 0.999 * (stress[i] - base[i]) / nudge
+
+    return tangent

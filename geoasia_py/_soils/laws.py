@@ -10,11 +10,18 @@ from geoasia_py._constants import Floats, Ints, Records
 from geoasia_py._input.keys import one_of
 from geoasia_py._soils.elastic import Elastic
 from geoasia_py._soils.law import NO_VOIDS, SOUND, Material, Point, load, store
+from geoasia_py._soils.mohr_coulomb import MohrCoulomb
 from geoasia_py._soils.presets import from_preset
 from geoasia_py._soils.sys_cam_clay import SysCamClay
+from geoasia_py._soils.viscoplastic import Viscoplastic
 from geoasia_py._tensors import Sym, sym
 
-LAWS: dict[str, type[Material]] = {"sys_cam_clay": SysCamClay, "elastic": Elastic}
+LAWS: dict[str, type[Material]] = {
+    "sys_cam_clay": SysCamClay,
+    "elastic": Elastic,
+    "mohr_coulomb": MohrCoulomb,
+    "viscoplastic": Viscoplastic,
+}
 
 
 AnyMaterial = Annotated[Material, one_of("model", LAWS), BeforeValidator(from_preset)]

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from geoasia_py._compiled import formula, kernel
 from geoasia_py._constants import Floats, Records
+from geoasia_py._soils.cam_clay import REFERENCE_PRESSURE, shortfall
 from geoasia_py._soils.law import RUNAWAY, SNAP_BACK, SOUND, Point, fill_hooke, hooke, load
 from geoasia_py._tensors import Sym, deviator, inner, plus, scaled, shifted, trace
 
-REFERENCE_PRESSURE = 98.1
 MAX_SUBSTEPS = 4000
 
 
@@ -145,16 +145,6 @@ def substep(
 
 
 @formula
-def shortfall(floor: float, start: float, end: float) -> float:
-    """The mean of max(floor - p, 0) while ln p runs evenly from start to end."""
-    log_floor = math.log(floor / REFERENCE_PRESSURE)
-    low, high = min(min(start, end) - log_floor, 0.0), min(max(start, end) - log_floor, 0.0)
-    if abs(end - start) < 1e-6:
-        return floor * (1 - math.exp((low + high) / 2))
-    return floor * (high - low - math.exp(high) + math.exp(low)) / abs(end - start)
-
-
-@formula
 def fault(soil: SysConstants, y: Variables, v: float, strain: Sym) -> int:
     now = flow(soil, y, v)
     _, denominator = loading(now, soil.shear_ratio * now.bulk, strain)
@@ -185,7 +175,7 @@ def update(soil: SysConstants, point: Point, strain: Sym, dt: float, tolerance: 
             break
     y = Variables(y.log_p, deviator(y.eta), y.beta, min(y.R_star, 1.0))
     stress = scaled(REFERENCE_PRESSURE * math.exp(y.log_p), shifted(y.eta, -1.0))
-    reached = Point(stress, floor_stress, y.beta, v, math.exp(log_R(soil, y, v)), y.R_star)
+    reached = Point(stress, floor_stress, y.beta, point.memory, v, math.exp(log_R(soil, y, v)), y.R_star)
     return reached, SOUND if left <= 0 else fault(soil, y, v, strain)
 
 

@@ -1,5 +1,6 @@
 """What the solver is told about a stage, and what it carries from step to step."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -28,6 +29,15 @@ class Ramp(NamedTuple):
         for part, series in self.tabled:
             values += part * (np.interp(fraction, *series) - fraction * np.interp(1, *series))
         return values
+
+
+class Sink(NamedTuple):
+    """Drains take cover V k / (gamma_w (by_soil + by_drain k)) from a cell for each unit of pressure above theirs."""
+
+    cells: Ints
+    cover: Floats
+    by_soil: float
+    by_drain: Floats
 
 
 class Dynamics(NamedTuple):
@@ -59,12 +69,21 @@ class Conditions(NamedTuple):
     pressure: Ramp  # [face, Gauss point]
     force: Ramp  # [node, axis]
     head: Ramp  # [drained face]: total head as a height
+    table: tuple[float, float]  # at the start and at the end
+    drains: tuple[Sink, ...]
+    suction: Ramp  # one value
+    wells: Ramp  # [cell]: discharge
     correction: Floats  # [node, axis]: the initial state's error of discretisation, kept so that it is exactly at rest
     links: Links
     linked: Flags  # [link]: acts now
     duration: float = 0.0
     steps: int | None = None
     dynamics: Dynamics | None = None
+    dates: tuple[float, ...] = ()  # times on which steps must land
+    remaining: Callable[["State", "State"], float] | None = None  # ends the stage early when it falls to 1
+
+    def table_at(self, fraction: float) -> float:
+        return self.table[1] - (1 - fraction) * (self.table[1] - self.table[0])
 
 
 class Tolerances(NamedTuple):
@@ -104,6 +123,9 @@ class State:
     last_step: float = 0.0
     compressed: float = 0.0  # volume by which the pore water has shrunk
     motion: Motion | None = None
+    outlets: Ints = field(default_factory=lambda: np.empty(0, int))  # the drained faces
+    outflow: Floats = field(default_factory=lambda: np.empty(0))  # their rates over the last step
+    drain_flow: float = 0.0
 
     def absolute(self, name: str) -> Floats:
         """The `velocity` or `acceleration` of the nodes."""

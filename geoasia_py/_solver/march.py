@@ -1,6 +1,5 @@
 """The steps through a stage: chosen from an error estimate, and cut when they fail."""
 
-from collections import deque
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -26,20 +25,20 @@ class Reached(NamedTuple):
     state: State
     fraction: float
     imbalance: float  # of force, as a stress
+    dated: bool  # it ends on one of the conditions' dates
 
 
 class Trail:
     """The last three states since a start or a jump, and the polynomial through them."""
 
     def __init__(self, size: int, start: float = 0.0) -> None:
-        self.fractions, self.totals = deque([start], maxlen=3), deque([np.zeros(size)], maxlen=3)
+        self.fractions, self.totals = [start], [np.zeros(size)]
 
     def add(self, fraction: float, change: Floats) -> None:
-        self.fractions.append(fraction)
-        self.totals.append(self.totals[-1] + change)
+        self.fractions, self.totals = [*self.fractions[-2:], fraction], [*self.totals[-2:], self.totals[-1] + change]
 
     def change(self, fraction: float) -> Floats:
-        fractions, totals = list(self.fractions), list(self.totals)
+        fractions, totals = self.fractions, self.totals
         change = np.zeros_like(totals[-1])
         for own, total in zip(fractions[:-1], totals[:-1], strict=True):
             weight = np.prod([(fraction - other) / (own - other) for other in fractions if other != own])
@@ -66,8 +65,9 @@ def begin(system: System, conditions: Conditions, state: State, tolerances: Tole
     ]
     noise = 1e-10 * carried + 1e-13 * max(moduli)
     held = float((abs(system.reduce(released)) / system.unknown_area).max(initial=0))
-    ramps = (conditions.pressure, conditions.force, conditions.head)
+    ramps = (conditions.pressure, conditions.force, conditions.head, conditions.suction, conditions.wells)
     ramped = held > 2 * (tolerances.force * state.sizes.stress + noise) or conditions.moved.any()
+    ramped |= conditions.table[0] != conditions.table[1]
     ramped = bool(ramped or any((ramp.start != ramp.end).any() or ramp.tabled for ramp in ramps))
     return Course(system, conditions, tolerances, state, released, skeleton.force, ramped, noise, inertia)
 
@@ -101,51 +101,85 @@ def first_size(course: Course) -> float:
     return max(size, 1e-12)
 
 
-def march(
-    system: System, conditions: Conditions, state: State, tolerances: Tolerances, effort: Effort
-) -> Iterator[Reached]:
-    """Yield the state after each step. Raises Stuck."""
-    course, fixed = begin(system, conditions, state, tolerances), conditions.steps
-    state, trail, rate, swelling = course.start, Trail(system.size), None, np.zeros(len(conditions.present))
-    done, size, recent = 0.0, 1 / fixed if fixed else first_size(course), deque[float](maxlen=CRAWL)
-    largest = 1 / fixed if fixed else LARGEST * (tolerances.step / 1e-3) ** (1 / 3)
-    corners = np.concatenate(
-        [[1.0], *(series.times for _, series in conditions.pressure.tabled + conditions.force.tabled)]
-    )
-    while done < 1:
-        goal = min(np.floor(done * fixed + 1 + 1e-6) / fixed, 1.0) if fixed else corners[corners > done].min()
-        end = goal if done + 1.05 * size >= goal else min(done + size, (done + goal) / 2)
-        share, guess = end - done, trail.change(end)
-        floor = min(SMALLEST * max(done, 0.1 if course.ramped and not course.inertia else 1e-10), 1e-2 * largest)
-        step = Step(course, state, rate, (done, end), guess, swelling * share)
+class Marcher:
+    """Takes a stage's steps. Between steps, its fields are all that it needs to go on."""
+
+    def __init__(self, course: Course, effort: Effort) -> None:
+        conditions, self.course, self.effort, self.state = course.conditions, course, effort, course.start
+        self.fixed = fixed = conditions.steps
+        self.largest = 1 / fixed if fixed else LARGEST * (course.tolerances.step / 1e-3) ** (1 / 3)
+        self.done, self.size, self.recent = 0.0, 1 / fixed if fixed else first_size(course), list[float]()
+        self.corners = np.concatenate(
+            [[1.0], *(series.times for _, series in conditions.pressure.tabled + conditions.force.tabled)]
+        )
+        self.dates = (np.array(conditions.dates) - self.state.time) / (conditions.duration or np.nan)
+        self.left = np.inf
+        """The last value of the conditions' `remaining`."""
+        self._restart()
+
+    def _restart(self) -> None:
+        self.trail, self.swelling = Trail(self.course.system.size, self.done), np.zeros(len(self.state.smoothed))
+        self.rate: Floats | None = None
+
+    def __iter__(self) -> Iterator[Reached]:
+        """Yield the state after each step. Raises Stuck."""
+        while self.done < 1 and self.left > 1:
+            if reached := self._try(self._next_end()):
+                yield reached
+            if len(self.recent) == CRAWL and self.done - self.recent[0] < (
+                1 / self.fixed if self.fixed else 2e-2 * max(self.done, 1e-3)
+            ):
+                raise Stuck(
+                    self.state, self.done, None, self.course.system.expand(self.trail.totals[-1] - self.trail.totals[0])
+                )
+
+    def _next_end(self) -> float:
+        done, fixed, stops = self.done, self.fixed, np.r_[self.corners, self.dates[self.dates < 1 - 1e-9]]
+        goal = (
+            min(np.floor(done * fixed + 1 + 1e-6) / fixed, 1.0) if fixed else stops[stops > done + 1e-13].min(initial=1)
+        )
+        return float(goal if done + 1.05 * self.size >= goal else min(done + self.size, (done + goal) / 2))
+
+    def _cut(self, size: float) -> None:
+        self.effort.cuts, self.size = self.effort.cuts + 1, size
+
+    def _try(self, end: float) -> Reached | None:
+        course, conditions, allowed = self.course, self.course.conditions, self.course.tolerances.step
+        share, predicted = end - self.done, self.trail.change(end)
+        floor = min(
+            SMALLEST * max(self.done, 0.1 if course.ramped and not course.inertia else 1e-10), 1e-2 * self.largest
+        )
+        step = Step(course, self.state, self.rate, (self.done, end), predicted, self.swelling * share)
         try:
-            guess = step.linear_guess() if len(trail.fractions) == 1 and conditions.moved.any() else guess
-            unknowns, residual = balance(step, guess, effort)
-            error, order, jumped = Estimate(0.0, 1) if fixed else estimate(step, unknowns - trail.change(end), trail)
+            guess = step.linear_guess() if len(self.trail.fractions) == 1 and conditions.moved.any() else predicted
+            unknowns, residual = balance(step, guess, self.effort)
+            error, order, jumped = Estimate(0.0, 1) if self.fixed else estimate(step, unknowns - predicted, self.trail)
         except (Diverged, Fault, Singular) as failure:
-            effort.cuts += 1
-            if share > floor or (conditions.dynamics and share > 1e-3 * floor):
-                size = share / (2 if fixed else 4)
-                continue
+            if share > floor * (1e-3 if conditions.dynamics else 1):
+                self._cut(share / (2 if self.fixed else 4))
+                return None
             if conditions.dynamics:
-                raise Stuck(state, done, failure if isinstance(failure, Fault) else None) from None
-            step, residual = relax(course, state, (done, end), effort)
-            unknowns, error, order, jumped, effort.snaps = guess, 0.0, 1, True, effort.snaps + 1
-        factor = 0.9 * (tolerances.step / max(error, 1e-300)) ** (1 / order)
-        if error > 2 * tolerances.step and share > 3 * floor:
-            effort.cuts += 1
-            size = share * max(factor, 0.1)
-            continue
-        trail.add(end, unknowns)
-        rate = next_rate(rate, step.new.excess - state.skeleton.excess, share)
-        swelling = np.log(step.volume / step.old_volume) / share
-        state, done = step.state(), end
-        if jumped or end in corners or error > 10 * tolerances.step:
-            trail, rate, swelling = Trail(system.size, done), None, 0 * swelling
-        effort.steps += 1
-        yield Reached(state, done, step.force_imbalance(residual))
+                raise Stuck(self.state, self.done, failure if isinstance(failure, Fault) else None) from None
+            step, residual = relax(course, self.state, (self.done, end), self.effort)
+            unknowns, error, order, jumped, self.effort.snaps = predicted, 0.0, 1, True, self.effort.snaps + 1
+        factor = 0.9 * (allowed / max(error, 1e-300)) ** (1 / order)
+        if error > 2 * allowed and share > 3 * floor:
+            self._cut(share * max(factor, 0.1))
+            return None
+        state = step.state()
+        left = conditions.remaining(self.state, state) if conditions.remaining and state.last_step else np.inf
+        if left < 0.97 and self.left < np.inf and share > 0.01 * self.done:
+            self._cut(share * float(np.clip(np.log(self.left / 0.99) / np.log(self.left / left), 0.1, 0.9)))
+            return None
+        self.trail.add(end, unknowns)
+        self.rate = next_rate(self.rate, state.skeleton.excess - self.state.skeleton.excess, share)
+        self.swelling = np.log(step.water.volume / step.water.old_volume) / share
+        self.state, self.done, self.left, self.recent = state, end, left, [*self.recent[1 - CRAWL :], end]
+        if jumped or end in self.corners or error > 10 * allowed:
+            self._restart()
         grown = share * (1.0 if 0.9 < factor < 1.25 else float(np.clip(factor, 0.5, 2.0)))
-        size = min(max(grown, 0 if fixed else 2 * floor), largest)
-        recent.append(done)
-        if len(recent) == CRAWL and done - recent[0] < (1 / fixed if fixed else 2e-2 * max(done, 1e-3)):
-            raise Stuck(state, done, None)
+        self.size, self.effort.steps = (
+            min(max(grown, 0 if self.fixed else 2 * floor), self.largest),
+            self.effort.steps + 1,
+        )
+        return Reached(state, 1.0 if left <= 1 else end, step.force_imbalance(residual), end in self.dates)

@@ -62,7 +62,7 @@ def balance(step: Step, unknowns: Floats, effort: Effort) -> tuple[Floats, Float
     if step.error(residual, sizes) < 1e-2:
         return unknowns, residual
     known, system.factorised_for = system.factorised_for, None
-    stale = known is None or not 0.7 * known <= step.flow_weight <= 1.4 * known
+    stale = known is None or not 0.7 * known <= step.water.weight <= 1.4 * known
     tried, residuals, factorisations = [unknowns], [residual], 0
     for iteration in range(MAX_ITERATIONS):
         if stale:
@@ -70,7 +70,7 @@ def balance(step: Step, unknowns: Floats, effort: Effort) -> tuple[Floats, Float
                 break
             system.solver.factorise(step.matrix())
             effort.factorisations += 1
-            known, tried, residuals = step.flow_weight, [unknowns], [residual]
+            known, tried, residuals = step.water.weight, [unknowns], [residual]
         before = float(np.linalg.norm(residual * system.solver.scale))
         try:
             unknowns, residual = _search(step, unknowns, _direction(step, tried, residuals), 2 * before, effort)

@@ -19,8 +19,16 @@ COLLAPSE = 0.25
 class Stuck(ArithmeticError):
     """No step can be taken from `state`, this far through the stage. `mechanism` is how the ground would move."""
 
-    def __init__(self, state: State, fraction: float, fault: Fault | None, mechanism: Floats | None = None) -> None:
+    def __init__(
+        self,
+        state: State,
+        fraction: float,
+        fault: Fault | None,
+        mechanism: Floats | None = None,
+        collapsed: bool = False,
+    ) -> None:
         self.state, self.fraction, self.fault, self.mechanism = state, fraction, fault, mechanism
+        self.collapsed = collapsed
 
 
 def relax(course: Course, start: State, span: tuple[float, float], effort: Effort) -> tuple[Step, Floats]:
@@ -44,4 +52,4 @@ def relax(course: Course, start: State, span: tuple[float, float], effort: Effor
         if rms(state.skeleton.displacement - start.skeleton.displacement) > allowed:
             break
     moved = state.skeleton.displacement - start.skeleton.displacement
-    raise Stuck(start, span[0], fault, moved if moved.any() else None)
+    raise Stuck(start, span[0], fault, moved, rms(moved) > allowed)

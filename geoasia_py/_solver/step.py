@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from geoasia_py._constants import WATER_WEIGHT, Floats
+from geoasia_py._constants import Floats
 from geoasia_py._fem.pressure import add_stiffness
 from geoasia_py._solver.conditions import Conditions, Sizes, State, Tolerances
 from geoasia_py._solver.inertia import Inertia, Kinetics
 from geoasia_py._solver.system import System, nodal_forces
+from geoasia_py._solver.water import Water
 from geoasia_py._solver.wilson import flowing
 
 ROUNDING = 1e-13
@@ -63,25 +64,16 @@ class Step:
         drag: Drag | None = None,
     ) -> None:
         self.course, self.system, self.old, self.new = course, course.system, old, old.skeleton.copy()
-        system, conditions, body = course.system, course.conditions, course.system.body
+        system, conditions = course.system, course.conditions
         self.drag, self.link_force = drag, old.link_force * conditions.linked
         share, self.fraction = span[1] - span[0], span[1]
         self.dt, self.moved = conditions.duration * share, conditions.moved * share
         self.kinetics = Kinetics(course.inertia, old.motion, span[1], self.dt) if course.inertia and not drag else None
         if self.kinetics and conditions.dynamics:
             rate = self.kinetics.old.pressure_rate * conditions.duration
-        self.solids = np.einsum("ci->c", body.cells["solids"])
-        self.old_volume, self.flowing = old.skeleton.volume, flowing(old.skeleton.excess, rate, share)
-        self.flow_weight, moment = self.dt * self.flowing.weight, self.flowing.moment
-        self.flow, self.driving = system.seepage.matrix, np.zeros(system.seepage.matrix.shape[0])
-        if self.dt > 0 and len(system.wet):
-            positions = body.positions(old.skeleton) + moment * (system.expand(guess) + self.moved)
-            volume = self.old_volume * np.exp(moment * np.clip(swell, -0.2, 0.2))
-            system.seepage.update(positions, system.permeability(self.solids / volume))
-            head, table = conditions.head.at(span[0] + moment * share), body.gravity.table
-            height = positions[body.mesh.face_nodes[conditions.head.places], -1].mean(axis=1)
-            lowest = np.clip(height, table, np.maximum(head, table)) if body.gravity.water_weight else table
-            self.driving[len(volume) :] = WATER_WEIGHT * (head - lowest)
+        scheme = flowing(old.skeleton.excess, rate, share)
+        self.water = Water(system, conditions, old.skeleton, scheme, span, system.expand(guess) + self.moved, swell)
+        self.new.table = conditions.table_at(span[1])
 
     def residual(self, unknowns: Floats) -> Floats:
         """Bring the trial state into line with the unknowns. Raises Fault."""
@@ -102,16 +94,7 @@ class Step:
             )
         inertial, absorbed = self.kinetics.forces(new.displacement - old.displacement) if self.kinetics else (0, 0)
         self.support = force + inertial - (1 - self.fraction) * course.released
-        self.driving[: len(change)] = self.flowing.known + self.flowing.weight * change
-        self.outflow = self.dt * np.atleast_1d(self.flow @ self.driving)
-        self.smoothed, self.volume = np.atleast_1d(system.smoothing @ change), new.volume
-        self.lagged = self.kinetics.inflow() if self.kinetics else 0.0
-        self.stored = (
-            (self.volume - self.solids) * np.expm1(system.body.compressibility * change)
-            if system.body.compressibility
-            else 0.0
-        )
-        gain = self.volume - self.old_volume + self.stored + self.smoothed + self.outflow[: len(change)] - self.lagged
+        gain = self.water.gain(new, change, self.kinetics.inflow() if self.kinetics else 0.0)
         self.water_error = np.where(course.conditions.wet, self.old.water_error + gain, self.old.water_error)
         return np.concatenate(
             [system.reduce(self.support + absorbed), -self.water_error[system.wet], self._link_errors()]
@@ -120,9 +103,8 @@ class Step:
     def _link_errors(self) -> Floats:
         if not len(self.system.linked):
             return np.empty(0)
-        return self.course.conditions.links.errors(self.new.displacement, self.old.link_value, self.link_force)[
-            self.system.linked
-        ]
+        errors = self.course.conditions.links.errors(self.new.displacement, self.old.link_value, self.link_force)
+        return errors[self.system.linked]
 
     def cell_matrices(self) -> Floats:
         body, pressure = self.system.body, self.course.conditions.pressure
@@ -138,18 +120,18 @@ class Step:
         """[[K, -L^T], [-L, -(S + weight dt H)]] at the trial state, bordered by the links."""
         system = self.system
         matrices, diagonal = self.cell_matrices(), np.zeros(system.size)
-        diagonal[system.pressures] = -system.body.compressibility * (self.volume - self.solids)[system.wet]
+        diagonal[system.pressures] = -self.water.diagonal()[system.wet]
         if self.kinetics:
             self.kinetics.add_to(matrices, diagonal)
-        parts = {"cells": (1.0, matrices), "diagonal": (1.0, diagonal), "flow": (-self.flow_weight, self.flow.data)}
+        parts = {
+            "cells": (1.0, matrices),
+            "diagonal": (1.0, diagonal),
+            "flow": (-self.water.weight, self.water.flow.data),
+        }
         parts["smoothing"] = -1.0, system.smoothing.data
         if len(system.linked):
-            parts["links"] = (
-                1.0,
-                self.course.conditions.links.matrices(self.new.displacement, self.old.link_value, self.link_force)[
-                    system.linked
-                ],
-            )
+            links = self.course.conditions.links.matrices(self.new.displacement, self.old.link_value, self.link_force)
+            parts["links"] = 1.0, links[system.linked]
         return system.pattern.assemble(parts)
 
     def linear_guess(self) -> Floats:
@@ -164,10 +146,12 @@ class Step:
         system.solver.factorise(self.matrix())
         return -system.solver.solve(residual)
 
-    def sizes(self) -> Sizes:
+    def sizes(self, projected: bool = True) -> Sizes:
         """The sizes of the response with this step, projected to the stage's end while a load is rising."""
         course, new, start, system = self.course, self.new, self.course.start.skeleton, self.system
-        ahead = 1 / max(self.fraction, 0.1 if course.start.sizes.stress else 1e-3) if course.ramped else 1.0
+        ahead = (
+            1 / max(self.fraction, 0.1 if course.start.sizes.stress else 1e-3) if course.ramped and projected else 1.0
+        )
         change = new.force - course.internal
         stress = float((system.body.at_nodes(np.abs(change, out=change)) / system.area).max())
         now = Sizes(
@@ -176,12 +160,10 @@ class Step:
             rms(new.displacement - start.displacement),
             rms(new.excess[system.wet] - start.excess[system.wet]),
         )
-        known = self.old.sizes._replace(expelled=max(self.old.sizes.expelled, abs(self.discharged)))
+        known = self.old.sizes._replace(
+            expelled=max(self.old.sizes.expelled, abs(self.old.discharged + self.water.left))
+        )
         return Sizes(*(max(ahead * size, before) for size, before in zip(now, known, strict=True)))
-
-    @property
-    def discharged(self) -> float:
-        return self.old.discharged - float(self.outflow[len(self.old_volume) :].sum() + np.sum(self.lagged))
 
     def force_imbalance(self, residual: Floats) -> float:
         """The worst nodal imbalance, as a stress."""
@@ -198,27 +180,29 @@ class Step:
         force = max(force, stretch / (1e-2 * tolerances.water * sizes.strain + ROUNDING))
         if not len(system.wet):
             return force
-        water, volume = residual[system.pressures], self.old_volume[system.wet]
-        noise = ROUNDING * (volume + self.dt * abs(self.driving).max() * self.flow.data.max())
+        water, volume = residual[system.pressures], self.water.old_volume[system.wet]
+        noise = ROUNDING * (volume + self.water.rounding())
         local = (abs(water) / (care * tolerances.water * sizes.strain * volume + noise)).max()
         whole = max(sizes.expelled, 1e-2 * sizes.strain * volume.sum())
         return max(force, float(local), abs(water.sum()) / (tolerances.water * whole / 20 + noise.sum()))
 
     def state(self) -> State:
-        """The trial state, accepted. Its sizes are those reached, not those projected."""
-        self.course = replace(self.course, ramped=False)
-        old = self.old
+        """The trial state, accepted."""
+        old, water = self.old, self.water
         return replace(
             old,
             time=self.course.start.time + self.fraction * self.course.conditions.duration,
             skeleton=self.new,
             support=self.support,
             water_error=self.water_error,
-            smoothed=old.smoothed + self.smoothed,
+            smoothed=old.smoothed + water.smoothed,
             link_force=self.link_force,
-            discharged=self.discharged,
-            sizes=self.sizes(),
+            discharged=old.discharged + water.left,
+            sizes=self.sizes(projected=False),
             last_step=self.dt,
-            compressed=old.compressed + float(np.sum(self.stored)),
+            compressed=old.compressed + float(water.stored.sum()),
+            outlets=self.course.conditions.head.places,
+            outflow=-water.outflow[len(water.volume) :] / (self.dt or 1),
+            drain_flow=float(water.drained.sum()) / (self.dt or 1),
             motion=self.kinetics.motion(self.new.excess - old.skeleton.excess) if self.kinetics else None,
         )

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from geoasia_py._case.constraints import Constraint
-from geoasia_py._case.schema import CaseKeys
+from geoasia_py._case.stages import Stage
 from geoasia_py._constants import Flags, Floats
 from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._fem.links import Links
@@ -16,22 +16,17 @@ from geoasia_py._mesh.mesh import Mesh, spoken_place
 class Constraints:
     """Every link of the case, with the constraint that it belongs to and the stage in which it starts to act."""
 
-    def __init__(self, keys: CaseKeys, mesh: Mesh) -> None:
+    def __init__(self, first: list[Constraint], stages: list[Stage], keys: list[KeyPath], mesh: Mesh) -> None:
         self.mesh, self.keys = mesh, dict[str, KeyPath]()
-        listed: list[tuple[int, KeyPath, Constraint]] = [
-            (0, ("constraints", j), own) for j, own in enumerate(keys.constraints)
-        ]
-        listed += [
-            (i, ("stages", i, "constraints", j), own)
-            for i, stage in enumerate(keys.stages)
-            for j, own in enumerate(stage.constraints)
-        ]
+        listed: list[tuple[int, KeyPath, Constraint]] = [(0, ("constraints", j), own) for j, own in enumerate(first)]
+        for i, (stage, key) in enumerate(zip(stages, keys, strict=True)):
+            listed += [(i, (*key, "constraints", j), own) for j, own in enumerate(stage.constraints)]
         rows = []
-        for stage, key, constraint in listed:
+        for start, key, constraint in listed:
             if constraint.name in self.keys:
                 raise Mistake((*key, "name"), f"another constraint is also called '{constraint.name}'")
             self.keys[constraint.name] = key
-            rows += [(constraint, stage, *terms) for terms in self._terms(constraint, key)]
+            rows += [(constraint, start, *terms) for terms in self._terms(constraint, key)]
         width = max([2 * mesh.dimension, *(len(dofs) for _, _, dofs, _ in rows)])
         dofs = np.array([np.pad(dofs, (0, width - len(dofs)), "edge") for _, _, dofs, _ in rows], int).reshape(
             -1, width

@@ -10,6 +10,7 @@ from geoasia_py._soils.law import FAULTS, RUNAWAY, intensity
 from geoasia_py._solver.relax import Stuck
 
 FAILING = "the ground is failing: no balance of forces exists beyond this point, however small the step"
+LOST = "no balance can be found, though the ground is not collapsing as a whole; the soil may be failing just here"
 DISTORTED = "the ground is failing: a cell is so distorted that it would turn inside out"
 
 
@@ -26,7 +27,7 @@ def where(body: Body, state: Skeleton, cell: int) -> str:
 
 def why(body: Body, stuck: Stuck) -> str:
     code, cell = stuck.fault.code if stuck.fault else RUNAWAY, culprit(stuck)
-    cause = FAILING if code == RUNAWAY else DISTORTED if code == INVERTED else FAULTS[code]
+    cause = FAILING if stuck.collapsed else LOST if code == RUNAWAY else DISTORTED if code == INVERTED else FAULTS[code]
     names = ("p", "q", "void_ratio", *body.materials[body.material_of[cell]].state_keys, "shear_strain")
     state = (f"{name} = {CELL_FIELDS[name].of(body, stuck.state.skeleton, np.array([cell]))[0]:.3g}" for name in names)
     return f"{where(body, stuck.state.skeleton, cell)}: {cause}. The soil there has {', '.join(state)}"

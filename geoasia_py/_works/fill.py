@@ -8,6 +8,7 @@ import numpy as np
 from geoasia_py._constants import Flags, Floats, Ints
 from geoasia_py._errors import RunError
 from geoasia_py._fem.body import Body
+from geoasia_py._fem.cells import gradients
 from geoasia_py._mesh.mesh import Mesh, spoken_place
 from geoasia_py._mesh.shapes import jacobians, shape_of, slopes_at, values_at
 from geoasia_py._solver.conditions import State
@@ -27,14 +28,14 @@ class Placed(NamedTuple):
 
 def place_fill(site: Site, body: Body, state: State, stage: int) -> tuple[State, Placed]:
     """The fill arrives at rest under its own weight. The solver holds it so, and lets go over the stage."""
-    mesh, keys, fill = site.mesh, site.keys.stages[stage], site.arrival == stage
-    skeleton = state.skeleton.copy()
+    mesh, keys, fill = site.mesh, site.stages[stage], site.arrival == stage
+    skeleton, ground = state.skeleton.copy(), site.present(stage) & ~fill
     nodes, first = np.unique(mesh.cells[fill], return_index=True)
     cells = np.flatnonzero(fill)[first // mesh.cells.shape[1]]
     starts = mesh.points[nodes] + 1e-9 * (mesh.centres[cells] - mesh.points[nodes])
     up, down = (follow(mesh, mesh.points, fill, starts, cells, way) for way in (1, -1))
-    new, design = ~mesh.nodes_of(site.present(stage - 1))[nodes], up.end - down.end
-    base = _moved_base(mesh, site.present(stage - 1), skeleton.displacement, np.c_[starts[:, :-1], down.end], down.face)
+    new, design = ~mesh.nodes_of(ground)[nodes], up.end - down.end
+    base = _moved_base(mesh, ground, skeleton.displacement, np.c_[starts[:, :-1], down.end], down.face)
     extra = np.maximum(-base[:, -1], 0) * (keys.fill_to == "level")
     base[:, -1] += extra * np.where(
         design > 1e-6 * mesh.size, (starts[:, -1] - down.end) / np.maximum(design, 1e-30), 1
@@ -45,7 +46,7 @@ def place_fill(site: Site, body: Body, state: State, stage: int) -> tuple[State,
         place = spoken_place(mesh.centres[fill][bad][0])
         raise RunError(f"stage '{keys.name}' cannot place its fill near {place}: the ground there is too distorted")
     deposit = Deposit(site, body, positions, fill, 0.0)
-    body.place(skeleton, deposit.cells, deposit.at_rest())
+    body.place(skeleton, deposit.cells, deposit.at_rest(skeleton.table))
     report = Placed(keys.name, float(design.max()), float((design + extra).max()), float(deposit.volume.sum()))
     return replace(state, skeleton=skeleton), report
 
@@ -65,3 +66,15 @@ def _moved_base(mesh: Mesh, ground: Flags, displacement: Floats, places: Floats,
         known = np.flatnonzero(mesh.nodes_of(ground))
         moved[hanging] = displacement[known[KDTree(mesh.points[known]).query(places[hanging])[1]]]
     return moved
+
+
+def fill_height(site: Site, body: Body, stage: int, share: float) -> float:
+    """The greatest thickness of fill, as placed, whose weight is on when a stage is so far through."""
+    mesh, fill = site.mesh, site.present(stage) & (site.arrival >= 0)
+    if not len(cells := np.flatnonzero(fill)):
+        return 0.0
+    lengths = sum(follow(mesh, mesh.points, fill, mesh.centres[cells], cells, way).lengths for way in (1, -1))
+    designed = np.ones(len(fill))
+    designed[cells] = gradients(mesh.points[mesh.cells[cells]], site.axisymmetric)[1].sum(axis=1)
+    weights = body.cells["volume"].sum(axis=1) / designed * np.where(site.arrival == stage, share, 1)
+    return float((lengths @ weights).max(initial=0))

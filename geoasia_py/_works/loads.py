@@ -55,10 +55,10 @@ def spread(supports: Supports, load: Load, key: KeyPath) -> tuple[Floats, Floats
     )
     name = outline.site.boundary(load.boundary, (*key, "boundary"))
     faces = outline.faces(name)
-    covered = _covered(outline.mesh, faces, load.within, (*key, "within"))
-    if not covered.any():
+    shares = covered(outline.mesh, faces, load.within, (*key, "within"))
+    if not shares.any():
         raise Mistake((*key, "within") if len(faces) else key, f"no exposed part of '{name}' lies there")
-    pressure[faces] += (load.pressure or 0) * covered
+    pressure[faces] += (load.pressure or 0) * shares
     for axis, size in load.force.parts(outline.mesh.dimension, (*key, "force")) if load.force else []:
         plate = supports.plates().get(name, np.zeros(force.shape, bool))[:, axis]
         if not plate.any():
@@ -67,16 +67,16 @@ def spread(supports: Supports, load: Load, key: KeyPath) -> tuple[Floats, Floats
     return pressure, force
 
 
-def _covered(mesh: Mesh, faces: Ints, within: Within, key: KeyPath) -> Floats:
+def covered(mesh: Mesh, faces: Ints, within: Within, key: KeyPath) -> Floats:
     """A face that is partly loaded gets the linear pressure with the same force and moment."""
     nodes, margin, across = mesh.points[mesh.face_nodes[faces]], 1e-9 * mesh.size, mesh.dimension - 1
-    covered = np.zeros(nodes.shape[:2])
-    covered[within.holds(nodes, margin, key).all(axis=1)] = 1
-    if len(cut := np.flatnonzero(within.meets(nodes, margin, key) & (covered[:, 0] == 0))):
+    shares = np.zeros(nodes.shape[:2])
+    shares[within.holds(nodes, margin, key).all(axis=1)] = 1
+    if len(cut := np.flatnonzero(within.meets(nodes, margin, key) & (shares[:, 0] == 0))):
         samples = 4000 if across == 1 else 200
         line = (np.arange(samples) + 0.5) * 2 / samples - 1
         values = values_at(np.stack(np.meshgrid(*[line] * across), axis=-1).reshape(-1, across))
         project = shape_of(across).values @ np.linalg.pinv(values)
         for face in cut:
-            covered[face] = project @ within.holds(values @ nodes[face], margin, key)
-    return covered
+            shares[face] = project @ within.holds(values @ nodes[face], margin, key)
+    return shares

@@ -18,11 +18,11 @@ class Outline:
         """Returns the boundaries whose conditions are replaced."""
         site, mesh = self.site, self.mesh
         self.stage, self.present = stage, site.present(stage)
-        self.dynamic = stage >= 0 and site.keys.stages[stage].inertia
+        self.dynamic = stage >= 0 and site.stages[stage].inertia
         self.exposed, self.wet = mesh.exposed(self.present), self.present & ~site.free_draining
         names = [site.boundary(given, (*key, given)) for given in boundaries]
         for name, (given, boundary) in zip(names, boundaries.items(), strict=True):
-            later = range(stage, len(site.keys.stages))
+            later = range(stage, len(site.stages))
             if not any(mesh.exposed(site.present(i))[mesh.boundaries[name]].any() for i in later):
                 raise Mistake((*key, given), "lies inside the mesh; conditions act only on exposed faces")
             self.boundaries[name] = boundary, (*key, given)

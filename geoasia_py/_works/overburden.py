@@ -7,6 +7,7 @@ import numpy as np
 
 from geoasia_py._case.ground import Profile
 from geoasia_py._constants import Flags, Floats, Records
+from geoasia_py._errors import Mistake
 from geoasia_py._fem.body import Body
 from geoasia_py._fem.cells import gradients
 from geoasia_py._mesh.mesh import spoken_place
@@ -31,6 +32,7 @@ class Deposit:
         mesh, self.body, self.surcharge, self.cells = site.mesh, body, surcharge, np.flatnonzero(chosen)
         nodes = positions[mesh.cells[chosen]]
         self.places, self.volume = mesh.shape.values @ nodes, gradients(nodes, body.axisymmetric)[1]
+        self.heights = nodes[..., -1]
         starts = self.places.reshape(-1, mesh.dimension)
         columns = follow(mesh, positions, chosen, starts, np.repeat(self.cells, nodes.shape[1]))
         self.lengths, self.surface = columns.lengths[:, self.cells], columns.end.reshape(self.volume.shape)
@@ -57,16 +59,24 @@ class Deposit:
             points[part.rows] = part.zone.material.start(part.wanted._replace(stress=stress[part.rows]))
         return points
 
-    def at_rest(self) -> Records:
-        """Weight sets the stress and stress sets the void ratio, so the two are iterated together."""
-        gravity, height = self.body.gravity, self.places[..., -1]
-        emerged = np.maximum(self.surface, gravity.table) - np.maximum(height, gravity.table)
+    def at_rest(self, table: float, regime: Floats | float = 0.0) -> Records:
+        """Weight sets the stress and stress sets the void ratio, so the two are iterated together.
+
+        `regime` is each cell's pore pressure above the hydrostatic.
+        """
+        gravity, height, cells = self.body.gravity, self.places[..., -1], self.body.cells[self.cells]
+        emerged = np.maximum(self.surface, table) - np.maximum(height, table)
+        air = ((self.heights.max(axis=1) - table) / np.ptp(self.heights, axis=1)).clip(0, 1) * (1 - cells["saturation"])
         solids, K0 = np.full(len(self.cells), 0.5), np.empty(height.shape)
         for part in self.parts:
             K0[part.rows] = part.K0
         for _ in range(100):
-            submerged = self.lengths @ ((self.body.cells["grain_density"][self.cells] - 1) * solids)
+            submerged = self.lengths @ ((cells["grain_density"] - 1) * solids - air * (1 - solids))
             vertical = self.surcharge + gravity.water_weight * (submerged.reshape(height.shape) + emerged)
+            vertical = vertical - np.reshape(regime, (-1, 1))
+            if (lifted := vertical.mean(axis=1)).min() < -1e-6:
+                cause = f"their heads lift the ground near {spoken_place(self.places[lifted.argmin()].mean(axis=0))}"
+                raise Mistake(("boundaries",), f"{cause}: the water pressure there is more than the weight above")
             points = self.under(about_vertical(-vertical, -K0 * vertical, self.places.shape[-1] - 1))
             last, solids = solids, (self.volume / np.maximum(points["v"], 1)).sum(axis=1) / self.volume.sum(axis=1)
             if abs(solids - last).max() < 1e-12:

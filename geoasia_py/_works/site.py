@@ -8,6 +8,7 @@ import numpy as np
 
 from geoasia_py._case.ground import Region
 from geoasia_py._case.schema import CaseKeys
+from geoasia_py._case.stages import Stage
 from geoasia_py._constants import Flags, Ints
 from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._fem.body import Body
@@ -15,6 +16,8 @@ from geoasia_py._input.keys import look_up
 from geoasia_py._mesh.source import make_mesh
 from geoasia_py._soils.law import Material
 from geoasia_py._works.constraints import Constraints
+
+NEVER = 1 << 40
 
 
 @dataclass(frozen=True)
@@ -39,17 +42,29 @@ class Site:
         self.free_draining = np.zeros(len(self.mesh.cells), bool)
         for zone in self.zones:
             self.free_draining[zone.cells] = zone.material.free_draining
-        self.constraints = Constraints(keys, self.mesh)
-        self.arrival = np.full(len(self.mesh.cells), -1)
-        """The stage that places each cell, or -1."""
-        for i, stage in enumerate(keys.stages):
+        self.stages, self.stage_keys = map(list, zip(*self._stages(), strict=True))
+        """The stages as they are run, and the key of each in the case. Filling at a rate takes one for each lift."""
+        self.constraints = Constraints(keys.constraints, self.stages, self.stage_keys, self.mesh)
+        self.arrival, self.departure = np.full(len(self.mesh.cells), -1), np.full(len(self.mesh.cells), NEVER)
+        """The stage that places each cell, or -1, and the one that removes it."""
+        for i, (stage, key) in enumerate(zip(self.stages, self.stage_keys, strict=True)):
             for name in stage.place:
-                cells = self.region(name, ("stages", i, "place"))
-                if (self.arrival[cells] >= 0).any():
-                    raise Mistake(("stages", i, "place"), f"'{name}', or part of it, has been placed already")
+                cells = self.region(name, (*key, "place"))
+                if (self.arrival[cells] >= 0).any() or (self.departure[cells] < NEVER).any():
+                    raise Mistake((*key, "place"), f"'{name}', or part of it, has been placed or removed already")
                 self.arrival[cells] = i
-        if not self.present(-1).any():
-            raise Mistake(("stages",), "every region is placed by a stage, so there is no ground to start from")
+            for name in stage.remove:
+                cells = self.region(name, (*key, "remove"))
+                if not len(cells := cells[(self.arrival[cells] < i) & (self.departure[cells] == NEVER)]):
+                    raise Mistake((*key, "remove"), f"none of '{name}' is there to be removed")
+                self.departure[cells] = i
+            if stage.duration == 0 and any(zone.material.needs_time for zone in self.zones):
+                raise Mistake(
+                    (*key, "duration"), "cannot be 0 with a soil that creeps, whose strength depends on the rate"
+                )
+        for i in range(-1, len(self.stages)):
+            if not self.present(i).any():
+                raise Mistake(("stages",), "they place or remove every region, so at some time there is no ground")
         bank = keys.mesh.embankment
         if bank and (self.arrival[self.mesh.regions[bank.name]] < 0).any():
             self.notices.append(f"what no stage places of '{bank.name}' stands there from the start")
@@ -62,7 +77,23 @@ class Site:
 
     def present(self, stage: int) -> Flags:
         """The cells that are there during a stage; stage -1 is the initial state."""
-        return self.arrival <= stage
+        return (self.arrival <= stage) & (stage < self.departure)
+
+    def _stages(self) -> Iterator[tuple[Stage, KeyPath]]:
+        bank = self.keys.mesh.embankment
+        for i, stage in enumerate(self.keys.stages):
+            names = [look_up(name, self.mesh.regions, "region", ("stages", i, "place")) for name in stage.place]
+            if not stage.rate:
+                yield stage, ("stages", i)
+                continue
+            whole = [f"{bank.name}_{lift + 1}" for lift in range(bank.lifts)] if bank else []
+            lifts = [lift for name in names for lift in (whole if bank and name == bank.name else [name])]
+            kept = {key: getattr(stage, key) for key in ("name", "rate", "fill_to", "steps")}
+            for j, lift in enumerate(lifts):
+                yield (
+                    (Stage.model_construct(**kept) if j else stage).model_copy(update={"place": [lift]}),
+                    ("stages", i),
+                )
 
     def region(self, name: str, key: KeyPath) -> Ints:
         return self.mesh.regions[look_up(name, self.mesh.regions, "region", key)]
