@@ -27,18 +27,19 @@ regions:
   fill: {material: fill, K0: 0.5}
 
 boundaries:
-  left: {periodic: right}
-  bottom: {fix: [y], absorbing: {density: 2.0, vs: 400}}
+  left: {periodic: right}                                  # level ground goes on for ever
+  bottom: {fix: [y], absorbing: {density: 2.0, vs: 400}}   # rock beneath; the record is its outcrop motion
   top: {drained: true}
 
 stages:
   - {name: lift 1, duration: 30 day, place: [fill_1]}
   - {name: lift 2, duration: 30 day, place: [fill_2]}
   - {name: consolidation, duration: 2 year}
+  # Your own record goes here: K-NET, PEER, JMA or plain columns. Add `peak: 0.3 g` to scale it.
   - {name: earthquake, inertia: true, motion: {file: synthetic_motion.csv, boundary: bottom, direction: x}}
   - {name: afterwards, duration: 10 year}
 
-probes:
+probes:                     # see shaking.png, spectra.png and stress_paths.png in the results
   crest: {quantity: settlement, at: [0, 3]}
   base shaking: {quantity: acceleration_x, at: [0, -12.5]}
   crest shaking: {quantity: acceleration_x, at: [0, 3]}

@@ -1,19 +1,20 @@
 # Half of a road embankment, 5 m high, built in four lifts on 18 m of soft ground and followed for 50 years.
 # The soil constants are plausible ones, not those of a real site.
+# Bare numbers are in m, s and kPa; any may carry a unit. Up is y. `geoasia check` draws what this describes.
 title: Road embankment on structured clay
 geometry: plane_strain
-water: {table: -1}
+water: {table: -1}                       # a height
 
 mesh:
-  x:
+  x:                                     # from the centre line outwards
     - {to: 24, cells: 36}
     - {to: 80, cells: 18, growth: 1.15}
-  layers:
+  layers:                                # from the top down; each is a region
     - {name: crust, thickness: 2, cells: 4}
     - {name: upper_clay, thickness: 8, cells: 16}
     - {name: sand_seam, thickness: 1, cells: 2}
     - {name: lower_clay, thickness: 7, cells: 10}
-  embankment: {name: fill, toe: 18, slope: 2, height: 5, lifts: 4, cells: 2}
+  embankment: {name: fill, toe: 18, slope: 2, height: 5, lifts: 4, cells: 2}    # regions fill_1 to fill_4
 
 materials:
   crust:
@@ -27,39 +28,39 @@ materials:
     permeability: 1e-8 m/s
   clay:
     model: sys_cam_clay
-    lambda: 0.25
-    kappa: 0.045
-    M: 1.25
-    N: 2.73
+    lambda: 0.25                         # Cc / 2.303
+    kappa: 0.045                         # Cs / 2.303
+    M: 1.25                              # 6 sin(phi) / (3 - sin(phi))
+    N: 2.73                              # 1 + e of remoulded soil at 98.1 kPa
     poisson: 0.3
-    overconsolidation: {m: 10}
-    structure: {a: 0.5}
+    overconsolidation: {m: 10}           # how fast overconsolidation is lost
+    structure: {a: 0.5}                  # how fast structure decays
     anisotropy: {br: 0.001, mb: 1.0}
     permeability: {k: 1e-9, void_ratio: 2.0, Ck: 0.9, horizontal_ratio: 2}
   sand: {model: elastic, young: 25 MPa, poisson: 0.3, void_ratio: 0.75, permeability: 1e-6}
   fill: {model: elastic, young: 10 MPa, poisson: 0.3, void_ratio: 0.8, free_draining: true}
 
-regions:
+regions:                                 # the state at the start; give void_ratio instead of OCR if you know it
   crust: {material: crust, K0: 0.9, OCR: {top: 12, bottom: 4}}
   upper_clay: {material: clay, K0: 0.6, OCR: {top: 1.8, bottom: 1.2}, structure: 6, anisotropy: 0.3}
   sand_seam: {material: sand, K0: 0.5}
   lower_clay: {material: clay, K0: 0.6, OCR: 1.2, structure: 4, anisotropy: 0.3}
   fill: {material: fill, K0: 0.5}
 
-boundaries:
+boundaries:                              # free and sealed unless said
   left: {fix: [x]}
   right: {fix: [x]}
   bottom: {fix: [x, y], drained: true}
   top: {drained: true}
 
-stages:
+stages:                                  # `fill_to: level` makes good the settlement so far
   - {name: lift 1, duration: 60 day, place: [fill_1]}
   - {name: lift 2, duration: 120 day, place: [fill_2], fill_to: level}
   - {name: lift 3, duration: 240 day, place: [fill_3], fill_to: level}
   - {name: lift 4, duration: 310 day, place: [fill_4], fill_to: level}
   - {name: service, duration: 50 year}
 
-probes:
+probes:                                  # each follows the soil that starts there
   centre: {quantity: settlement, at: [0, 0]}
   shoulder: {quantity: settlement, at: [8, 0]}
   toe: {quantity: settlement, at: [18, 0]}

@@ -3,26 +3,26 @@ title: Sand compaction pile in loose sand
 geometry: axisymmetric
 
 mesh:
-  x: [{from: 0.2, to: 1.13, cells: 10, growth: 1.05}]
+  x: [{from: 0.2, to: 1.13, cells: 10, growth: 1.05}]    # from the casing outwards
   layers:
     - {name: sand, thickness: 12, cells: 48}
 
 materials:
   sand: {preset: typical_sand, permeability: 1e-4}
 
-regions:
+regions:                       # loose sand has much structure and little overconsolidation
   sand: {material: sand, K0: 0.6, OCR: 3, structure: 6, anisotropy: 0.3}
 
-initial: {surcharge: 20}
+initial: {surcharge: 20}       # kPa, from a working platform
 
 boundaries:
-  left: {fix: [x], drained: true}
+  left: {fix: [x], drained: true}    # the pile is a drain
   right: {fix: [x]}
   bottom: {fix: [x, y]}
   top: {drained: true}
 
 stages:
-  - name: pile
+  - name: pile                 # made from the toe up; see sand_pile.png in the results
     sand_pile: {casing_radius: 0.2, radius: 0.35, depth: 10, increments: 5, push: 10 s, release: 5 s}
   - {name: consolidation, duration: 1 day}
 

@@ -9,12 +9,8 @@ from pydantic_core import PydanticUndefined
 from geoasia_py._case.schema import CaseKeys
 from geoasia_py._input.keys import Keys
 from geoasia_py._lab.keys import Programme
-from geoasia_py._lab.tests import TESTS, Test
-from geoasia_py._soils.law import Material
-from geoasia_py._soils.laws import LAWS
 
 FILES = {"Case": CaseKeys, "Element test": Programme}
-KINDS = {Material: ("model", LAWS), Test: ("test", TESTS)}
 SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 HEAD = """\
 # Keys
@@ -36,7 +32,7 @@ def row(name, field, blocks):
         if get_origin(part) is Literal:
             meaning.append("one of " + ", ".join(f"`{word}`" for word in get_args(part)))
         elif isinstance(part, type) and issubclass(part, Keys):
-            found = list(dict.fromkeys(KINDS[part][1].values())) if part in KINDS else [part]
+            found = list(dict.fromkeys(part.kinds[1].values())) or [part]
             blocks += [block for block in found if block not in blocks]
             meaning.append("see " + ", ".join(f"[{block.__name__}](#{block.__name__.lower()})" for block in found))
     inner = list(parts(field.annotation))
@@ -53,9 +49,7 @@ def page():
     titles = {block: title for title, block in FILES.items()}
     for block in blocks:
         lines += [f"## {titles.get(block, block.__name__)}\n"]
-        lines += [
-            f"`{key}: {name}`\n" for key, kinds in KINDS.values() for name, kind in kinds.items() if kind is block
-        ]
+        lines += [f"`{block.kinds[0]}: {name}`\n" for name, kind in block.kinds[1].items() if kind is block]
         lines += ["| Key | Default | Bounds | Meaning |", "|---|---|---|---|"]
         lines += [*(row(name, field, blocks) for name, field in block.model_fields.items()), ""]
     return "\n".join(lines)

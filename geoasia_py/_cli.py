@@ -13,6 +13,8 @@ import geoasia_py as api
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 Out = Annotated[Path | None, typer.Option(help="Folder for the results. By default NAME_results, beside the input.")]
+CaseFile = Annotated[Path, typer.Argument(help="The case file.")]
+Resume = Annotated[bool, typer.Option("--resume", help="Go on from what that folder holds, if anything.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in that folder.")]
 
 
@@ -24,6 +26,9 @@ def _reported() -> Iterator[None]:
     except (api.CaseError, api.RunError, OSError, MemoryError) as error:
         print("There is not enough memory." if isinstance(error, MemoryError) else error, file=sys.stderr)
         raise typer.Exit(2 if isinstance(error, api.CaseError) else 1) from None
+    except KeyboardInterrupt:
+        print("Interrupted. A run goes on with --resume.", file=sys.stderr)
+        raise typer.Exit(130) from None
 
 
 def _version(asked: bool) -> None:
@@ -40,19 +45,76 @@ def _options(
 
 
 @app.command()
-def run(
-    case: Annotated[Path, typer.Argument(help="The case file.")], out: Out = None, overwrite: Overwrite = False
+def new(
+    kind: Annotated[str, typer.Argument(help="embankment, sand-pile, earthquake or element.")],
+    file: Annotated[Path | None, typer.Argument(help="The file to write. By default KIND.yaml.")] = None,
 ) -> None:
-    """Run a case, and write results for ParaView."""
+    """Write a commented case to start from."""
+    from geoasia_py._running.templates import write_template
+
+    with _reported():
+        print(write_template(kind, file))
+
+
+@app.command()
+def check(
+    case: CaseFile, out: Annotated[Path | None, typer.Option(help="The picture. By default NAME_check.png.")] = None
+) -> None:
+    """Look for mistakes in a case, and draw it, without solving."""
+    from geoasia_py._running.check import check
+
+    with _reported():
+        print(check(case, out))
+
+
+@app.command()
+def run(
+    case: CaseFile,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    resume: Resume = False,
+    start_from: Annotated[Path | None, typer.Option(help="Results of this case's first stages, to go on from.")] = None,
+) -> None:
+    """Run a case, and write a report and results for ParaView."""
     from geoasia_py._results.summary import spoken_summary
 
     with _reported():
         try:
-            print(spoken_summary(api.run(case, out, overwrite=overwrite, progress=True)))
+            print(
+                spoken_summary(
+                    api.run(case, out, overwrite=overwrite, resume=resume, start_from=start_from, progress=True)
+                )
+            )
         except api.RunError as error:
             if error.folder:
                 print(spoken_summary(api.read_results(error.folder)), flush=True)
             raise
+
+
+@app.command()
+def plot(
+    results: Annotated[Path, typer.Argument(help="A results folder.")],
+    field: Annotated[
+        str, typer.Argument(help="A field, a component such as displacement_x, or history.")
+    ] = "settlement",
+    time: Annotated[str | None, typer.Option(help="Such as '2 year'. By default the end.")] = None,
+    out: Annotated[Path | None, typer.Option(help="A .png, .pdf or .svg file, or .gif for an animation.")] = None,
+    x: Annotated[tuple[float, float] | None, typer.Option(help="The part of a section to show: from and to.")] = None,
+) -> None:
+    """Draw a field of stored results."""
+    from geoasia_py._results.plot import plot
+
+    with _reported():
+        print(f"Wrote {plot(results, field, time, out, x)}.")
+
+
+@app.command()
+def schema(kind: Annotated[str, typer.Argument(help="case or element.")] = "case") -> None:
+    """Print the JSON Schema of an input file, for completion in editors."""
+    from geoasia_py._running.templates import schema_text
+
+    with _reported():
+        print(schema_text(kind))
 
 
 @app.command()

@@ -10,7 +10,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = [
     "_version", "_errors", "_constants", "_compiled", "_tensors", "_progress", "_input", "_mesh", "_soils", "_case",
     "_fem", "_solver", "_works", "_results", "_analysis",
-    "_lab", "_cli", "__main__", "__init__",
+    "_lab", "_running", "_cli", "__main__", "__init__",
 ]  # fmt: skip
 
 

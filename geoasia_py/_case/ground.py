@@ -7,12 +7,14 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from geoasia_py._constants import Floats
 from geoasia_py._errors import Mistake
-from geoasia_py._input.keys import Keys, Name
+from geoasia_py._input.keys import Keys, Name, Names
 from geoasia_py._input.units import Length, Number, Stress, quantity
 
 
 class Profile(Keys):
     """A value through a region: one number, its values at the top and bottom, or a table against depth."""
+
+    shorthand = "depths"
 
     top: Number | None = Field(None, description="the value at the region's highest point")
     bottom: Number | None = Field(None, description="the value at its lowest point")
@@ -84,3 +86,4 @@ class Initial(Keys):
     surcharge: Stress = Field(
         0, ge=0, description="vertical effective stress at the original surface, kPa; it stays on"
     )
+    absent: Names = Field([], description="regions that are not there, though no stage of this case places them")

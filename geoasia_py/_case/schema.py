@@ -1,11 +1,13 @@
 """The whole case file."""
 
+from datetime import date
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from geoasia_py._case.constraints import Constraint
 from geoasia_py._case.ground import Initial, Region, Water
+from geoasia_py._case.measured import Measured
 from geoasia_py._case.readings import Readings
 from geoasia_py._case.stages import MAX_STEPS, Boundary, Stage
 from geoasia_py._errors import Mistake
@@ -28,6 +30,7 @@ class Probe(Keys):
     at: list[Length] | None = Field(None, description="where the material point that it follows starts")
     boundary: Name | None = Field(None, description="for a reaction or a discharge")
     constraint: Name | None = Field(None, description="the constraint, for its force")
+    measured: Measured | None = Field(None, description="a file of readings to draw over it")
 
     @model_validator(mode="after")
     def _placed(self) -> Self:
@@ -35,7 +38,7 @@ class Probe(Keys):
         needed = kinds.get(self.quantity.split("_")[0], "at")
         if getattr(self, needed) is None:
             raise Mistake((needed,), f"this key is needed for {self.quantity}")
-        for other in self.model_fields_set - {"quantity", needed}:
+        for other in self.model_fields_set - {"quantity", "measured", needed}:
             raise Mistake((other,), f"does not go with {self.quantity}")
         return self
 
@@ -55,6 +58,7 @@ class CaseKeys(Keys):
     geometry: Annotated[Literal["plane_strain", "axisymmetric", "3d"], Lower] = Field(
         "plane_strain", description="the kind of analysis"
     )
+    start_date: date | None = Field(None, description="the date of time 0, as 2024-03-31, for readings that have dates")
     gravity: bool = Field(True, description="false for a specimen: no weight, and no hydrostatic pressure")
     water: Water = Field(default_factory=Water, description="the ground water")
     mesh: MeshKeys = Field(description="layers to be meshed, or a file")

@@ -1,7 +1,7 @@
 """Damping of the pressure mode that alternates from cell to cell, which the displacements cannot feel."""
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from scipy.sparse import coo_array
 
 from geoasia_py._constants import Floats
 from geoasia_py._fem.seepage import Stencil
@@ -9,13 +9,13 @@ from geoasia_py._fem.seepage import Stencil
 STRENGTH = 0.5
 
 
-def checkerboard_storage(stencil: Stencil, centres: Floats, compliance: Floats) -> csr_array:
+def checkerboard_storage(stencil: Stencil, centres: Floats, compliance: Floats) -> coo_array:
     """A storage matrix S that acts only on what a plane cannot fit in the pressures round a node.
 
     It moves water between neighbours and makes none. `compliance` is each cell's volume over its shear modulus.
     """
     counts, size = np.diff(stencil.first_corner), len(centres)
-    matrix = csr_array((size, size))
+    parts = [(np.empty(0), np.empty(0, int), np.empty(0, int))]
     for count in np.unique(counts[counts >= 4]):
         cells = stencil.cell[stencil.first_corner[:-1][counts == count, None] + np.arange(count)]
         offsets = centres[cells] - centres[cells].mean(axis=1, keepdims=True)
@@ -24,5 +24,6 @@ def checkerboard_storage(stencil: Stencil, centres: Floats, compliance: Floats) 
         rough = np.eye(count) - 1 / count - slopes @ np.swapaxes(slopes, 1, 2)
         weight = STRENGTH * compliance[cells].min(axis=1) * count / 2 ** centres.shape[1]
         rows, columns = np.repeat(cells, count, axis=1), np.tile(cells, count)
-        matrix += coo_array(((weight[:, None, None] * rough).ravel(), (rows.ravel(), columns.ravel())), (size, size))
-    return matrix
+        parts.append(((weight[:, None, None] * rough).ravel(), rows.ravel(), columns.ravel()))
+    values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
+    return coo_array((values, (rows, columns)), (size, size))

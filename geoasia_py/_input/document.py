@@ -107,8 +107,12 @@ class Document:
             raise self.error(mistakes_in(error)) from None
 
     def error(self, mistakes: Iterable[Mistake]) -> CaseError:
-        placed = sorted(dict.fromkeys(self._place(mistake) for mistake in mistakes), key=lambda found: found[0])
-        return CaseError("\n".join(f"{self.name}{f':{line}' if line else ''}: {text}" for line, text in placed[:30]))
+        ordered = sorted(mistakes, key=lambda mistake: self._place(mistake)[0])
+        return CaseError("\n".join(list(dict.fromkeys(map(self.pointed, ordered)))[:30]))
+
+    def pointed(self, mistake: Mistake) -> str:
+        line, text = self._place(mistake)
+        return f"{self.name}{f':{line}' if line else ''}: {text}"
 
     def _place(self, mistake: Mistake) -> tuple[int, str]:
         path = tuple(part.casefold() if isinstance(part, str) else part for part in mistake.key)

@@ -25,6 +25,8 @@ class Keys(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, coerce_numbers_to_str=True)
     shorthand: ClassVar[str | None] = None
     """The key that a lone value stands for."""
+    kinds: ClassVar[tuple[str, Mapping[str, type["Keys"]]]] = ("", {})
+    """For the base of several kinds of block: the key that names the kind, and the kinds."""
 
     def exactly_one(self, *keys: str) -> None:
         if len(self.model_fields_set & set(keys)) != 1:
@@ -67,8 +69,9 @@ def look_up(name: str, known: Iterable[str], what: str, key: KeyPath) -> str:
     return name if name in names else alike[0]
 
 
-def one_of(key: str, kinds: Mapping[str, type[Keys]]) -> BeforeValidator:
-    """Validate a block as the kind that its `key` names."""
+def one_of(base: type[Keys], key: str, kinds: Mapping[str, type[Keys]]) -> BeforeValidator:
+    """Validate a block as the kind of `base` that its `key` names."""
+    base.kinds = key, kinds
 
     def validate(given: Any) -> Keys:
         if not isinstance(given, dict):

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from geoasia_py._constants import Floats
-from geoasia_py._errors import CaseError
+from geoasia_py._errors import CaseError, KeyPath
+from geoasia_py._input.keys import look_up
 from geoasia_py._input.text import read_text
 from geoasia_py._input.units import plain
 
@@ -38,6 +39,20 @@ class Grid(NamedTuple):
         """The column's name and unit, from the last two rows above it that have several entries."""
         rows = [row for row in self.heads if sum(map(bool, row)) >= min(2, self.width)][-2:]
         return " ".join(row[column] for row in rows if column < len(row)).strip()
+
+    def unit(self, column: int) -> str | None:
+        """What the label has in brackets at its end."""
+        found = re.search(r"[(\[]([^()\[\]]*)[)\]]$", self.label(column))
+        return found[1].strip() if found else None
+
+    def column(self, wanted: str, key: KeyPath) -> int:
+        """By its number from 1, or by its label with or without the unit."""
+        if wanted.isdecimal() and 1 <= int(wanted) <= self.width:
+            return int(wanted) - 1
+        labels = {
+            label: i for i in range(self.width) for label in (self.label(i), re.split(r"\s*[(\[]", self.label(i))[0])
+        }
+        return labels[look_up(wanted, filter(None, labels), f"column in {self.name} called", key)]
 
     def numbers(self, column: int) -> Floats:
         """NaN where a cell is blank."""

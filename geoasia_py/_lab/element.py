@@ -15,7 +15,7 @@ from geoasia_py._lab.keys import Programme, SpecimenKeys
 from geoasia_py._lab.specimen import Ended, Specimen
 from geoasia_py._lab.tests import Test
 from geoasia_py._progress import watching
-from geoasia_py._results.folder import prepare_folder
+from geoasia_py._results.folder import claimed
 from geoasia_py._results.table import Table
 from geoasia_py._soils.law import Material
 
@@ -109,7 +109,8 @@ def element_test(source: Source, out: str | PathLike[str] | None = None, *, over
     programme, specimens = _run(document)
     results = _results(specimens)
     if out is not None:
-        _write(prepare_folder(document, out, overwrite), programme, specimens, results)
+        with claimed(document, out, overwrite) as folder:
+            _write(folder, programme, specimens, results)
     return results
 
 
@@ -118,8 +119,8 @@ def run_and_write(path: Path, out: Path | None, overwrite: bool) -> str:
     document = Document(path)
     with watching(True):
         programme, specimens = _run(document)
-        folder, results = prepare_folder(document, out, overwrite), _results(specimens)
-        _write(folder, programme, specimens, results)
+        with claimed(document, out, overwrite) as folder:
+            _write(folder, programme, specimens, results := _results(specimens))
     lines = []
     for name, history in results.specimens.items():
         p, q, e = history["p"], history["q"], history["void_ratio"]

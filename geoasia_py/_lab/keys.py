@@ -13,7 +13,7 @@ from geoasia_py._lab.tests import TESTS, Test
 from geoasia_py._soils.law import Material, Start, about_vertical, leaning, refuse_impossible
 from geoasia_py._soils.laws import AnyMaterial
 
-AnyTest = Annotated[Test, one_of("test", TESTS)]
+AnyTest = Annotated[Test, one_of(Test, "test", TESTS)]
 
 
 class InitialState(Keys):

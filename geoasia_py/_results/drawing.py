@@ -3,34 +3,36 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-JAPANESE_FONTS = (
-    "Noto Sans CJK JP",
-    "Noto Sans JP",
-    "Hiragino Sans",
-    "Yu Gothic",
-    "Meiryo",
-    "IPAexGothic",
-    "IPAGothic",
-)
+
+@cache
+def _japanese_font() -> str:
+    """matplotlib-fontja carries IPAexGothic. It is not imported, since that would change the caller's own figures."""
+    from matplotlib.font_manager import fontManager
+
+    spec = find_spec("matplotlib_fontja")
+    for path in Path(spec.origin).parent.rglob("*.ttf") if spec and spec.origin else ():
+        fontManager.addfont(path)
+    return "IPAexGothic"
 
 
 @contextmanager
-def figure(path: Path, width: float, height: float) -> Iterator["Figure"]:
+def figure(path: Path, width: float, height: float, dpi: int = 130) -> Iterator["Figure"]:
     """A figure that is saved when the block ends. It needs no screen, and users' text is never read as mathematics."""
     import matplotlib
     from matplotlib.figure import Figure
-    from matplotlib.font_manager import fontManager
 
-    installed = {font.name for font in fontManager.ttflist}
     style: Any = {
         "text.parse_math": False,
-        "font.family": ["DejaVu Sans", *(name for name in JAPANESE_FONTS if name in installed)],
+        "font.family": ["DejaVu Sans", _japanese_font()],
+        "pdf.fonttype": 42,
         "font.size": 9,
         "axes.grid": True,
         "grid.alpha": 0.3,
@@ -42,7 +44,7 @@ def figure(path: Path, width: float, height: float) -> Iterator["Figure"]:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         drawn = Figure(figsize=(width, height), layout="constrained")
         yield drawn
-        drawn.savefig(path, dpi=130)
+        drawn.savefig(path, dpi=dpi)
 
 
 def logarithmic(axis: Any) -> None:

@@ -1,5 +1,10 @@
 """The folder that a command writes to. Earlier results are replaced only when that is asked for."""
 
+import errno
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from os import PathLike
 from pathlib import Path
@@ -7,39 +12,86 @@ from pathlib import Path
 from geoasia_py._errors import CaseError
 from geoasia_py._input.document import Document
 
-OURS = (
-    "results.h5",
-    "results.pvd",
-    "history.csv",
-    "history.png",
-    "mechanism.png",
-    "readings.png",
-    "profiles.csv",
-    "shaking.png",
-    "spectra.csv",
-    "spectra.png",
-    "stress_paths.png",
-    "sand_pile.csv",
-    "sand_pile.png",
-    "vtk/frame_*.vtu",
+FIGURES = (
+    "history",
+    "mechanism",
+    "readings",
+    "shaking",
+    "spectra",
+    "stress_paths",
+    "sand_pile",
+    "fit",
+    "direct",
+    "cyclic",
+    "sweep",
 )
+TABLES = ("history", "profiles", "spectra", "sand_pile", "misfit", "forecast", "cyclic", "sweep")
+SUMMARIES = (
+    "report.html",
+    "material.yaml",
+    "fitted.yaml",
+    *(f"{name}.png" for name in FIGURES),
+    *(f"{name}.csv" for name in TABLES),
+)
+OURS = ("results.h5", "results.pvd", "vtk/frame_*.vtu", "members.jsonl", *SUMMARIES)
 
 
 def _results_in(folder: Path) -> list[Path]:
     return [path for pattern in OURS for path in folder.glob(pattern)]
 
 
-def prepare_folder(document: Document, out: str | PathLike[str] | None, overwrite: bool) -> Path:
-    """Without `out`, the first free one of NAME_results, NAME_results_2 and so on, beside the input."""
-    names = (document.folder / f"{document.stem}_results{f'_{i}' if i > 1 else ''}" for i in count(1))
-    folder = Path(out) if out is not None else next(name for name in names if overwrite or not _results_in(name))
+def _default(document: Document, overwrite: bool, resume: bool) -> Path:
+    """NAME_results, NAME_results_2 and so on: the first that is free, or the last that is not."""
+    last = None
+    for folder in (document.folder / f"{document.stem}_results{f'_{i}' if i > 1 else ''}" for i in count(1)):
+        if overwrite or not _results_in(folder):
+            break
+        last = folder
+    return last if resume and last else folder
+
+
+@contextmanager
+def claimed(
+    document: Document, out: str | PathLike[str] | None, overwrite: bool, resume: bool = False, base: Path | None = None
+) -> Iterator[Path]:
+    """A folder that no other run can use until the block ends. `base` is a file that must be left alone."""
+    from filelock import FileLock, Timeout
+
+    if overwrite and resume:
+        raise CaseError("give --overwrite or --resume, not both")
+    folder = _default(document, overwrite, resume) if out is None else Path(out)
+    if base and base.resolve().parent == folder.resolve():
+        raise CaseError(f"{folder}: is the run to start from; choose another folder, or extend it with --resume")
+    lock = FileLock(folder / ".lock", timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        earlier = _results_in(folder)
-        if earlier and not overwrite:
-            raise CaseError(f"{folder}: holds earlier results; choose another folder, or replace them with --overwrite")
-        for path in earlier:
-            path.unlink()
+        lock.acquire()
+    except Timeout:
+        raise CaseError(f"{folder}: another run is using this folder") from None
     except OSError as error:
         raise CaseError(f"{folder}: cannot be used for the results: {error.strerror}") from None
-    return folder
+    try:
+        earlier = _results_in(folder)
+        if earlier and not (overwrite or resume):
+            raise CaseError(f"{folder}: holds earlier results; choose another folder, or replace them with --overwrite")
+        for path in earlier if overwrite else []:
+            path.unlink()
+        yield folder
+    finally:
+        lock.release()
+
+
+def refuse_full_disk(folder: Path, needed: int) -> None:
+    """HDF5 does not recover from a failed write, so room is looked for first."""
+    if shutil.disk_usage(folder).free < needed + 2_000_000:
+        raise OSError(errno.ENOSPC, "the disk is full")
+
+
+def replace(draft: Path, path: Path) -> None:
+    """In one step. Windows refuses while a reader has the file open, so the reader is given a minute."""
+    for _ in range(600):
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(0.1)
+    draft.replace(path)

@@ -50,11 +50,19 @@ def draw_history(results: Results, path: Path) -> None:
         first = min(first, along[-1] / 30)
     with figure(path, 8, 0.8 + 2.3 * max(len(panels), 1)) as drawn:
         stack = draw_panels(drawn, along, results.history, panels)
-        for axes in stack:
+        for axes, names in zip(stack, panels.values(), strict=False):
+            for line, name in zip(list(axes.lines), names, strict=True):
+                if name in results._measured and time[-1] > 0:
+                    times, values = results._measured[name]
+                    axes.plot(times / size, values, "o", color=line.get_color(), markersize=3.5, fillstyle="none")
+                    (low, high), spare = sorted(axes.get_ylim()), 0.05 * np.ptp(values)
+                    limits = min(low, values.min() - spare), max(high, values.max() + spare)
+                    axes.set_ylim(limits[::-1] if axes.yaxis_inverted() else limits)
             for end in ends[:-1][:40]:
                 axes.axvline(end, color="0.6", linewidth=0.6, linestyle="--")
         if time[-1] > 0 and along[-1] > 15 * first:
             stack[-1].set(xscale="log", xlim=(first / 30, along[-1]))
             logarithmic(stack[-1].xaxis)
+        label += "; circles are measured" if results._measured else ""
         stack[-1].set_xlabel(label + ("; dashed lines part the stages" if len(ends) > 1 else ""))
         drawn.suptitle(results.title)

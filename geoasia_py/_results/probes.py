@@ -43,23 +43,37 @@ def _listed(site: Site) -> Iterator[tuple[str, KeyPath, Probe]]:
             yield name, ("probes", name), probe
 
 
+def unit_of(site: Site, quantity: str) -> str:
+    if (field := FIELD_NAMES.get(quantity)) is not None:
+        return PROBE_FIELDS[field].unit
+    if quantity.endswith("discharge") or quantity.startswith(("reaction", "constraint")):
+        return ("m³/s" if quantity.endswith("discharge") else "kN") + site.per_run
+    return UNITS.get(quantity[:-2], "m")
+
+
+def _reader(site: Site, body: Body, schedule: Schedule, probe: Probe, key: KeyPath) -> Callable[[State], float]:
+    if probe.quantity.endswith("discharge"):
+        return partial(
+            _discharge,
+            site.mesh.boundaries[site.boundary(probe.boundary, (*key, "boundary"))] if probe.boundary else None,
+        )
+    if probe.constraint is not None:
+        return partial(
+            constraint_force, site, look_up(probe.constraint, site.constraints.keys, "constraint", (*key, "constraint"))
+        )
+    return (Reaction if probe.boundary else MaterialPoint)(site, body, schedule, probe, key).read
+
+
 def columns(site: Site, body: Body, schedule: Schedule) -> list[Column]:
-    found = []
-    read: Callable[[State], float]
-    for name, key, probe in _listed(site):
-        quantity = FIELD_NAMES.get(probe.quantity, probe.quantity)
-        if quantity.endswith("discharge"):
-            faces = site.mesh.boundaries[site.boundary(probe.boundary, (*key, "boundary"))] if probe.boundary else None
-            unit, read = f"m³/s{site.per_run}", partial(_discharge, faces)
-        elif probe.boundary is not None:
-            unit, read = f"kN{site.per_run}", Reaction(site, body, schedule, probe, key).read
-        elif probe.constraint is not None:
-            own = look_up(probe.constraint, site.constraints.keys, "constraint", (*key, "constraint"))
-            unit, read = f"kN{site.per_run}", partial(constraint_force, site, own)
-        else:
-            unit = PROBE_FIELDS[quantity].unit if quantity in PROBE_FIELDS else UNITS.get(quantity[:-2], "m")
-            read = MaterialPoint(site, body, schedule, probe, key).read
-        found.append(Column(name, quantity, unit, read))
+    found = [
+        Column(
+            name,
+            FIELD_NAMES.get(probe.quantity, probe.quantity),
+            unit_of(site, probe.quantity),
+            _reader(site, body, schedule, probe, key),
+        )
+        for name, key, probe in _listed(site)
+    ]
     for column in map(Column._make, Gauges(site, body, site.keys.readings).readers() if site.keys.readings else []):
         if column.name in site.keys.probes:
             raise Mistake(("probes", column.name), "the `readings` have a column of this name already")

@@ -46,7 +46,7 @@ class Results:
     times: np.ndarray
     """The time of each frame of fields, s."""
     summary: dict[str, Any]
-    """Counts, imbalances and the fill placed; empty while running."""
+    """Counts, imbalances and the fill placed."""
 
     def __init__(self, path: Path) -> None:
         self.folder, self._path = path.parent, path
@@ -56,7 +56,9 @@ class Results:
             self.status, self.title = file.attrs["status"], file.attrs["title"]
             self.case_text, history = file["case"].asstr()[()], file["history"]
             names, quantities, units = (history[f"probe_{key}"].asstr()[:] for key in ("names", "quantities", "units"))
-            stages = history["stage_names"].asstr()[:].astype(str)[history["stage"][:]]
+            self._stage_names = history["stage_names"].asstr()[:].astype(str)
+            self._measured = {names[int(i)]: values[:] for i, values in file.get("measured", {}).items()}
+            stages = self._stage_names[history["stage"][:]]
             self.history = {"time": history["time"][:], "stage": stages}
             self.history |= dict(zip(names, history["values"][:].T, strict=True))
             self._probes = dict(zip(names, zip(quantities, units, strict=True), strict=True))
@@ -94,7 +96,7 @@ class Results:
         if not np.array_equal(one.cell_numbers, other.cell_numbers):
             return one if share < 0.5 else other
         at_points, at_cells = (
-            {name: a if name == "region" else a + share * (fields[name] - a) for name, a in own.items()}
+            {name: a if name == "region" else a + share * (fields.get(name, a) - a) for name, a in own.items()}
             for own, fields in ((one.point_fields, other.point_fields), (one.cell_fields, other.cell_fields))
         )
         return Frame(one.points + share * (other.points - one.points), one.cells, one.cell_numbers, at_points, at_cells)

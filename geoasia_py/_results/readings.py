@@ -112,11 +112,6 @@ def _summed(gauges: list[Reader], state: State) -> float:
     return sum(gauge(state) for gauge in gauges)
 
 
-def residual_settlement(results: Results, opening: str | None) -> float | None:
-    opened, settlement = np.flatnonzero(results.history["stage"] == opening), results.history[CENTRE]
-    return float(settlement[-1] - settlement[max(opened[0] - 1, 0)]) if len(opened) else None
-
-
 def _profiles(results: Results, gauges: Gauges, time: float) -> dict[str, tuple[Floats, Floats]]:
     """Each as places and values."""
     mesh, centre, toe = gauges.site.mesh, gauges.centre, gauges.toe

@@ -1,17 +1,22 @@
 """Writes every output as the run goes."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
+
+import numpy as np
 
 from geoasia_py._case.stages import MAX_STEPS
+from geoasia_py._constants import Floats
 from geoasia_py._fem.body import Body
+from geoasia_py._results.folder import SUMMARIES
 from geoasia_py._results.frames import take_frame
 from geoasia_py._results.history_figure import draw_history
 from geoasia_py._results.paraview import Collection
 from geoasia_py._results.pile import write_pile
 from geoasia_py._results.probes import Column
 from geoasia_py._results.reader import Results, read_results
-from geoasia_py._results.readings import Gauges, residual_settlement, write_readings
+from geoasia_py._results.readings import CENTRE, Gauges, write_readings
 from geoasia_py._results.shaking import Peaks, draw_paths, write_shaking
 from geoasia_py._results.store import Store
 from geoasia_py._results.table import Table
@@ -23,13 +28,34 @@ FRAMES_A_FIXED_STAGE = 50
 
 
 class Recorder:
-    def __init__(self, folder: Path, text: str, site: Site, body: Body, columns: list[Column]) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        text: str,
+        site: Site,
+        body: Body,
+        columns: list[Column],
+        measured: dict[str, Floats],
+        base: Path | None,
+    ) -> None:
+        """Goes on from the results in `base`, if there are any. The other files are made to match them."""
         self.folder, self.site, self.body, self.columns = folder, site, body, columns
-        self.store, self.collection = Store(folder / "results.h5", text, site, columns), Collection(folder)
-        header = ["time", "stage", *(column.name for column in columns)]
-        self.table = Table(folder / "history.csv", header, (stage.name for stage in site.stages))
+        self.store, stored = Store(folder / "results.h5", base), read_results(base) if base else None
+        self.store.describe(text, site, columns, measured)
+        for name in set(SUMMARIES) - {"history.csv"} if stored and stored.folder == folder else ():
+            (folder / name).unlink(missing_ok=True)
+        self.collection, header = Collection(folder, stored), ["time", "stage", *(column.name for column in columns)]
+        earlier = zip(*(column.tolist() for column in stored.history.values()), strict=True) if stored else ()
+        self.table = Table(folder / "history.csv", header, (stage.name for stage in site.stages), earlier)
         self.unframed, self.dynamic = 0, [stage.name for stage in site.stages if stage.inertia]
         self.peaks = Peaks(body) if self.dynamic else None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.store.discard()
+        self.table.close()
 
     def add(self, state: State, stage: int, ends: bool, steps: int | None = None) -> None:
         """The initial state is stage -1, listed under the first stage's name. `steps` is the stage's, if fixed."""
@@ -52,16 +78,22 @@ class Recorder:
         self.store.add_frame(state.time, max(stage, 0), frame)
         self.collection.add(state.time, frame)
 
-    def close(self, status: str, summary: dict[str, Any]) -> Results:
+    def frame_last(self) -> None:
         if self.unframed:
             self._add_frame()
-        self.table.close()
+
+    def publish(self, status: str, summary: dict[str, Any], save: Callable[[Any], None]) -> None:
         readings, residual = self.site.keys.readings, None
-        if readings and readings.opening:
+        if readings and readings.opening and status != "running":
             self.store.flush()
-            residual = residual_settlement(read_results(self.folder), Gauges(self.site, self.body, readings).opening)
-        self.store.close(status, summary | {"residual_settlement": residual})
-        results = read_results(self.folder)
+            history, opening = self.store.file["history"], Gauges(self.site, self.body, readings).opening
+            settlement = history["values"][:, [column.name for column in self.columns].index(CENTRE)]
+            opened = np.flatnonzero([self.site.stages[i].name == opening for i in history["stage"][:]])
+            residual = float(settlement[-1] - settlement[max(opened[0] - 1, 0)]) if len(opened) else None
+        self.store.publish(status, summary | {"residual_settlement": residual}, save)
+
+    def draw(self, results: Results) -> None:
+        readings = self.site.keys.readings
         if self.columns:
             draw_history(results, self.folder / "history.png")
         write_shaking(results, self.dynamic)
@@ -72,4 +104,3 @@ class Recorder:
         for i, stage in enumerate(self.site.stages):
             if stage.sand_pile and i <= self.last[1]:
                 write_pile(results, i, stage.sand_pile.depth)
-        return results

@@ -1,13 +1,20 @@
 """Writes results.h5. Its layout is a promise to users: docs/output.md states it."""
 
 import json
+import os
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 import h5py
 import numpy as np
 
+from geoasia_py._constants import Floats
 from geoasia_py._fem.fields import CELL_FIELDS
+from geoasia_py._results.folder import refuse_full_disk, replace
 from geoasia_py._results.probes import Column
 from geoasia_py._results.reader import FORMAT_VERSION, Frame
 from geoasia_py._version import __version__
@@ -22,12 +29,42 @@ UNITS = {
 } | {name: field.unit for name, field in CELL_FIELDS.items()}
 
 
+INTERVAL, SHARE_OF_TIME = 5.0, 0.03
+
+
 class Store:
-    def __init__(self, path: Path, text: str, site: Site, columns: list[Column]) -> None:
-        self.file = file = h5py.File(path, "w", locking=False)
-        keys, mesh = site.keys, site.mesh
-        file.attrs.update(format_version=FORMAT_VERSION, program_version=__version__, status="running")
-        file.attrs.update(title=keys.title, geometry=keys.geometry, water_table=site.table)
+    """HDF5 cannot be trusted after a kill in mid-write. So all writing goes to a draft, which from time to time takes
+    the place of results.h5 in one step. That file is therefore always whole, and never changes under a reader."""
+
+    def __init__(self, path: Path, base: Path | None) -> None:
+        """Goes on from the file `base`, if there is one."""
+        self.path, self.base, self.draft = path, base, path.with_suffix(".h5.draft")
+        self.rows: list[tuple[float, int, list[float]]] = []
+        self.opened: h5py.File | None = None
+        self.cost = self.next_time = 0.0
+
+    @property
+    def file(self) -> h5py.File:
+        if self.opened is None:
+            began = monotonic()
+            if self.base:
+                shutil.copyfile(self.base, self.draft)
+            fresh = {"mode": "w", "fs_strategy": "fsm", "fs_persist": True}
+            self.opened = h5py.File(self.draft, locking=False, **({"mode": "r+"} if self.base else fresh))
+            self.cost = monotonic() - began
+        return self.opened
+
+    def describe(self, text: str, site: Site, columns: list[Column], measured: dict[str, Floats]) -> None:
+        file, keys, mesh = self.file, site.keys, site.mesh
+        file.attrs.update(format_version=FORMAT_VERSION, program_version=__version__, title=keys.title)
+        file.attrs.update(geometry=keys.geometry, water_table=site.table)
+        for name in (
+            "case",
+            "mesh",
+            "measured",
+            *(f"history/{name}" for name in ("stage_names", "probe_names", "probe_quantities", "probe_units")),
+        ):
+            file.pop(name, None)
         file["case"], file["mesh/points"], file["mesh/cells"] = text, mesh.points, mesh.cells
         file["mesh/region"] = mesh.region_numbers
         lists = {
@@ -39,16 +76,21 @@ class Store:
         }
         for name, words in lists.items():
             file.create_dataset(name, data=np.array(words, object), dtype=h5py.string_dtype())
-        for name, kind, width in (("time", "f8", ()), ("stage", "i4", ()), ("values", "f8", (len(columns),))):
+        for i, column in enumerate(columns):
+            if column.name in measured:
+                file[f"measured/{i}"] = measured[column.name]
+        for name, kind, width in (
+            () if self.base else (("time", "f8", ()), ("stage", "i4", ()), ("values", "f8", (len(columns),)))
+        ):
             chunk = (256, *(max(size, 1) for size in width))
             file.create_dataset(f"history/{name}", (0, *width), kind, maxshape=(None,) * len(chunk), chunks=chunk)
-        file.create_group("frames")
-        self.rows: list[tuple[float, int, list[float]]] = []
+        file.require_group("frames")
 
     def add_row(self, time: float, stage: int, values: list[float]) -> None:
         self.rows.append((time, stage, values))
 
     def add_frame(self, time: float, stage: int, frame: Frame) -> None:
+        refuse_full_disk(self.path.parent, 4000 * len(frame.cells) * frame.cells.shape[1])
         group = self.file["frames"].create_group(f"{len(self.file['frames']):05d}")
         group.attrs.update(time=time, stage=stage)
         group["points"], group["cells"] = frame.points, frame.cells.astype(np.int32)
@@ -56,7 +98,6 @@ class Store:
         for kind, fields in (("point_fields", frame.point_fields), ("cell_fields", frame.cell_fields)):
             for name, values in fields.items():
                 group.create_dataset(f"{kind}/{name}", data=values).attrs["unit"] = UNITS.get(name, "")
-        self.flush()
 
     def flush(self) -> None:
         for name, values in zip(("time", "stage", "values"), zip(*self.rows, strict=True), strict=False):
@@ -65,9 +106,29 @@ class Store:
             if dataset.size:
                 dataset[-len(values) :] = values
         self.rows.clear()
-        self.file.flush()
 
-    def close(self, status: str, summary: dict[str, Any]) -> None:
+    def due(self) -> bool:
+        return monotonic() > self.next_time
+
+    def publish(self, status: str, summary: dict[str, Any], save: Callable[[h5py.Group], None]) -> None:
+        file, began = self.file, monotonic()
         self.flush()
-        self.file["summary"], self.file.attrs["status"] = json.dumps(summary), status
-        self.file.close()
+        for name in ("summary", "restart"):
+            file.pop(name, None)
+        save(file.create_group("restart"))
+        file["summary"], file.attrs["status"] = json.dumps(summary), status
+        file.close()
+        self.opened = None
+        with self.draft.open("r+b") as written:
+            os.fsync(written.fileno())
+        replace(self.draft, self.path)
+        self.base, self.next_time = (
+            self.path,
+            monotonic() + max(INTERVAL, (self.cost + monotonic() - began) / SHARE_OF_TIME),
+        )
+
+    def discard(self) -> None:
+        if self.opened:
+            with suppress(OSError, RuntimeError):
+                self.opened.close()
+        self.draft.unlink(missing_ok=True)

@@ -26,10 +26,11 @@ class Audit:
 
     def __init__(self, site: Site, body: Body) -> None:
         self.site, self.body, self.effort = site, body, Effort()
-        self.fill: list[Placed] = []
+        self.fill: dict[int, Placed] = {}
         self.force = self.water = self.smoothed = self.volume = 0.0
         self.warnings: list[str] = []
         self.imposed, self.ever_wet = False, np.zeros(len(body.cells), bool)
+        self.sheared = False
         self.failure_height: float | None = None
 
     def add(self, reached: Reached, conditions: Conditions) -> None:
@@ -44,26 +45,28 @@ class Audit:
         self.smoothed = max(self.smoothed, float((abs(state.smoothed[wet]) / placed).max(initial=0)))
         self.volume = float(placed.sum())
         self.imposed |= bool(conditions.moved.any())
-        if not (self.warnings or self.imposed):
+        if not (self.sheared or self.imposed):
             self._watch_shear(state)
 
     def _watch_shear(self, state: State) -> None:
         """Ground that has collapsed can find a new balance in a new shape, so reaching the end proves nothing."""
         shear = distortion(self.body, state.skeleton)
         if shear.max() > COLLAPSE:
+            self.sheared = True
             place = where(self.body, state.skeleton, int(shear.argmax()))
             self.warnings.append(
                 f"the soil {place} had sheared by {COLLAPSE:.0%} at {spoken_time(state.time)}: the ground has probably"
                 " failed there, and what follows depends on the mesh"
             )
 
-    def summary(self, state: State, present: np.ndarray, notices: list[str], message: str) -> dict[str, Any]:
+    def summary(self, state: State, present: np.ndarray, cautions: list[str], message: str) -> dict[str, Any]:
         sizes = state.sizes
         on_floor = sum(
             int((mean_pressure(state.skeleton.points["stress"][cells]) <= 1.001 * floor).sum())
             for soil, cells in self.body.by_material(present)
             if (floor := getattr(soil, "stress_floor", 0))
         )
+        volumes = state.skeleton.geometry["volume"] / np.maximum(self.body.cells["volume"], 1e-300)
         scale = max(sizes.expelled, 1e-2 * sizes.strain * self.volume, 1e-7 * self.volume, 1e-300)
         return asdict(self.effort) | {
             "force_imbalance": self.force,
@@ -72,9 +75,19 @@ class Audit:
             "water_imbalance": self.water / scale,
             "checkerboard_volume": self.smoothed,
             "points_on_floor": on_floor,
-            "fill": [placed._asdict() for placed in self.fill],
+            "fill": [placed._asdict() for placed in self.fill.values()],
             "failure_height": self.failure_height,
-            "notices": notices,
+            "notices": list(dict.fromkeys(self.site.notices)),
+            "cautions": cautions,
+            "distorted_cells": int(
+                (
+                    present
+                    & (
+                        (distortion(self.body, state.skeleton) > COLLAPSE)
+                        | (volumes.min(axis=1) < 0.2 * volumes.max(axis=1))
+                    )
+                ).sum()
+            ),
             "warnings": self.warnings,
             "volume_unit": f"m³{self.site.per_run}",
             "constraint_forces": {
@@ -113,4 +126,6 @@ def spoken_summary(results: Results) -> str:
     if summary["points_on_floor"]:
         lines.append(f"  {summary['points_on_floor']} Gauss points end on the stress floor")
     lines += [f"Warning: {warning}." for warning in summary["warnings"]]
-    return "\n".join([*lines, f"Results are in {results.folder}: open results.pvd in ParaView."])
+    return "\n".join(
+        [*lines, f"Results are in {results.folder}: open report.html in a browser, or results.pvd in ParaView."]
+    )

@@ -3,7 +3,10 @@
 import csv
 import math
 from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
+
+from geoasia_py._results.folder import replace
 
 
 def _entry(value: object) -> str:
@@ -15,12 +18,22 @@ def _entry(value: object) -> str:
 
 
 class Table:
-    def __init__(self, path: Path, header: list[str], words: Iterable[str] = ()) -> None:
-        """`words` is the text that the rows will hold. Excel needs a byte-order mark if any is not ASCII."""
-        encoding = "utf-8" if all(word.isascii() for word in [*header, *words]) else "utf-8-sig"
-        self.file = path.open("w", encoding=encoding, newline="")
+    def __init__(
+        self, path: Path, header: list[str], words: Iterable[str] = (), rows: Iterable[Iterable[object]] = ()
+    ) -> None:
+        """`words` is the text that the rows will hold. Excel needs a byte-order mark if any is not ASCII.
+
+        The header and the first `rows` take the place of an earlier file in one step.
+        """
+        encoding, draft = (
+            "utf-8" if all(word.isascii() for word in [*header, *words]) else "utf-8-sig",
+            path.with_suffix(".draft"),
+        )
+        with draft.open("w", encoding=encoding, newline="") as file:
+            csv.writer(file).writerows(map(_entry, row) for row in chain([header], rows))
+        replace(draft, path)
+        self.file = path.open("a", encoding="utf-8", newline="")
         self.writer = csv.writer(self.file)
-        self.add(header)
 
     def add(self, row: Iterable[object]) -> None:
         self.extend([row])

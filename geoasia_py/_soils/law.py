@@ -84,6 +84,7 @@ class Permeability(Keys):
 class Material(Keys):
     """A soil law's keys and kernels."""
 
+    shorthand = "preset"
     Constants: ClassVar[type]
     """The named tuple that the kernels take. Its type selects them."""
     update: ClassVar[Callable[..., tuple[Point, int]]]

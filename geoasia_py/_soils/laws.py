@@ -24,7 +24,7 @@ LAWS: dict[str, type[Material]] = {
 }
 
 
-AnyMaterial = Annotated[Material, one_of("model", LAWS), BeforeValidator(from_preset)]
+AnyMaterial = Annotated[Material, one_of(Material, "model", LAWS), BeforeValidator(from_preset)]
 
 
 # A kernel that took a law's function as an argument could not be cached, so the type of the constants selects it.

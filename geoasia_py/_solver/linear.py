@@ -54,8 +54,15 @@ class LinearSolver:
         """The matrix is scaled in place."""
         if not np.isfinite(matrix.data).all():
             raise Singular
-        self.matrix, self.pivoted = matrix, None
-        equilibrate(matrix.indptr, matrix.indices, matrix.data, self.motions, self.scale)
+        scale = np.empty_like(self.scale)
+        equilibrate(matrix.indptr, matrix.indices, matrix.data, self.motions, scale)
+        self.take(matrix, scale, pivoted=False)
+
+    def take(self, matrix: csr_array, scale: Floats, pivoted: bool) -> None:
+        """Factorise a matrix that has been scaled."""
+        self.matrix, self.scale, self.pivoted = matrix, scale, None
+        if pivoted:
+            return self._pivot()
         try:
             with threadpool_limits(THREADS) if len(self.factors) > WORTH_THREADS else nullcontext():
                 factorise(self.tree, matrix.data, self.factors)

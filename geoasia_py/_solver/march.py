@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -120,6 +120,33 @@ class Marcher:
     def _restart(self) -> None:
         self.trail, self.swelling = Trail(self.course.system.size, self.done), np.zeros(len(self.state.smoothed))
         self.rate: Floats | None = None
+
+    def saved(self) -> dict[str, Any]:
+        """With the state, all that `restore` needs. Nothing in it is changed afterwards."""
+        system = self.course.system
+        factors = system.factorised_for is not None and [
+            system.solver.matrix.data,
+            system.solver.scale,
+            bool(system.solver.pivoted),
+        ]
+        own = {name: getattr(self, name) for name in ("done", "size", "recent", "left", "rate", "swelling")}
+        return {
+            "own": own,
+            "trail": dict(vars(self.trail)),
+            "start": self.course.start,
+            "for": system.factorised_for,
+            "factors": factors,
+        }
+
+    def restore(self, saved: dict[str, Any] | None, state: State) -> None:
+        if saved:
+            system, self.state = self.course.system, state
+            vars(self).update(saved["own"])
+            vars(self.trail).update(saved["trail"])
+            if saved["factors"]:
+                matrix = system.pattern.assemble({})
+                matrix.data, system.factorised_for = saved["factors"][0], saved["for"]
+                system.solver.take(matrix, *saved["factors"][1:])
 
     def __iter__(self) -> Iterator[Reached]:
         """Yield the state after each step. Raises Stuck."""

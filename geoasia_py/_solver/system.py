@@ -53,11 +53,7 @@ class System:
         self.ties = self.reduce(np.ones(mesh.points.shape))
         self.seepage = Seepage(mesh, conditions.wet, conditions.head.places, body.axisymmetric)
         self.soils = body.by_material(conditions.wet)
-        compliance = np.zeros(len(mesh.cells))
-        for soil, cells in self.soils:
-            compliance[cells] = state.volume[cells] / soil.shear_modulus(state.points[cells]).mean(axis=1)
-        centres = body.positions(state)[mesh.cells].mean(axis=1)
-        self.smoothing = checkerboard_storage(self.seepage.stencil, centres, compliance).tocoo()
+        self.refresh(state)
         pressure = np.full(self.seepage.matrix.shape[0], -1)
         pressure[self.wet] = self.motions + np.arange(len(self.wet))
         unknowns = np.c_[self.equation[body.dofs], pressure[: len(mesh.cells)]]
@@ -72,6 +68,14 @@ class System:
         places[self.unknown_of_free] = mesh.points[self.free // mesh.dimension]
         places[: self.motions][self.ties > 4] = np.nan
         self.solver = LinearSolver(self.pattern.graph, places, self.motions)
+
+    def refresh(self, state: Skeleton) -> None:
+        """Forget all that came from earlier stages, so that a resumed run goes exactly as an unbroken one."""
+        body, compliance = self.body, np.zeros(len(self.body.cells))
+        for soil, cells in self.soils:
+            compliance[cells] = state.volume[cells] / soil.shear_modulus(state.points[cells]).mean(axis=1)
+        centres = body.positions(state)[body.mesh.cells].mean(axis=1)
+        self.smoothing = checkerboard_storage(self.seepage.stencil, centres, compliance)
         self.factorised_for: float | None = None
         """The weight of H in the matrix that was last factorised, if that is still worth using."""
 

@@ -7,7 +7,6 @@ import numpy as np
 from geoasia_py._case.stages import SandPile
 from geoasia_py._constants import Floats
 from geoasia_py._errors import KeyPath, Mistake
-from geoasia_py._fem.body import Body, Skeleton
 from geoasia_py._solver.conditions import Conditions, Ramp
 from geoasia_py._works.supports import Supports
 
@@ -46,21 +45,26 @@ class Pile:
     def __len__(self) -> int:
         return 2 * self.keys.increments * len(self.shapes)
 
-    def phases(self, base: Conditions, body: Body, now: Callable[[], Skeleton]) -> Iterator[tuple[Conditions, bool]]:
-        """Pushes and releases in turn, each with whether it ends a level.
+    def phases(
+        self, base: Conditions, kept: Floats, water: Callable[[], Floats], first: int, begun: int | None
+    ) -> Iterator[tuple[int, Conditions, bool]]:
+        """Pushes and releases in turn from number `first`, each with its number and whether it ends a level.
 
-        A release frees the effective part of the vertical reaction. The water's part is kept until the node is next
-        released, and after the pile it fades over the next stage.
+        A release frees the effective part of the vertical reaction. The water's part is `kept` until the node is next
+        released, and after the pile it fades over the next stage. Phase `begun` has been started before.
         """
-        keys, kept = self.keys, np.zeros_like(base.moved)
-        for shape in self.shapes:
-            pushed, held, moved = self.wall[shape > 0], np.zeros(kept.shape, bool), np.zeros_like(kept)
-            held[pushed, 1], moved[self.wall, 0] = True, shape * (keys.radius - keys.casing_radius) / keys.increments
+        keys = self.keys
+        for number in range(first, len(self)):
+            level, turn = divmod(number, 2 * keys.increments)
+            shape, held, moved = self.shapes[level], np.zeros(kept.shape, bool), np.zeros_like(kept)
+            held[self.wall[shape > 0], 1] = True
+            if turn % 2:
+                kept[held] = kept[held] if number == begun else water()[held]
+                yield number, _with(base, kept)._replace(duration=keys.release), turn == 2 * keys.increments - 1
+                continue
+            moved[self.wall, 0] = shape * (keys.radius - keys.casing_radius) / keys.increments
             equation, _ = self.supports.equations(np.nan * moved, self.key, held)
-            for increment in range(1, keys.increments + 1):
-                yield _with(base, kept)._replace(duration=keys.push, equation=equation, moved=moved), False
-                kept[pushed, 1] = body.water_forces(now())[pushed, 1]
-                yield _with(base, kept)._replace(duration=keys.release), increment == keys.increments
+            yield number, _with(base, kept)._replace(duration=keys.push, equation=equation, moved=moved), False
 
 
 def _with(base: Conditions, forces: Floats) -> Conditions:

@@ -62,6 +62,8 @@ class Site:
                 raise Mistake(
                     (*key, "duration"), "cannot be 0 with a soil that creeps, whose strength depends on the rate"
                 )
+        for cells in (self.region(name, ("initial", "absent")) for name in keys.initial.absent):
+            self.arrival[cells[self.arrival[cells] < 0]] = len(self.stages)
         for i in range(-1, len(self.stages)):
             if not self.present(i).any():
                 raise Mistake(("stages",), "they place or remove every region, so at some time there is no ground")

@@ -1,0 +1,53 @@
+"""Values that are possible but unlikely."""
+
+from collections.abc import Iterator
+
+from geoasia_py._errors import Mistake
+from geoasia_py._works.site import Site
+
+# Where nearly all real soils lie, from peat to rockfill.
+USUAL = {
+    "M": (0.6, 2.4),
+    "lambda_": (0.01, 3),
+    "N": (1.3, 15),
+    "poisson": (0.05, 0.49),
+    "young": (100, 5e7),
+    "grain_density": (1.3, 3.3),
+    "friction_angle": (0, 50),
+    "cohesion": (0, 2000),
+}
+
+
+def cautions(site: Site) -> Iterator[Mistake]:
+    keys = site.keys
+    for name, soil in keys.materials.items():
+        for key, (low, high) in USUAL.items():
+            if not low <= (value := getattr(soil, key, low)) <= high:
+                yield Mistake(
+                    ("materials", name, key.rstrip("_")), f"{value:g} is unusual: most soils have {low:g} to {high:g}"
+                )
+        if soil.permeability and not 1e-13 <= soil.permeability.k <= 0.1:
+            yield Mistake(("materials", name, "permeability"), f"{soil.permeability.k:g} m/s is beyond clay or gravel")
+        if not 2 <= getattr(soil, "lambda_", 5) / getattr(soil, "kappa", 1) <= 50:
+            yield Mistake(("materials", name, "kappa"), "is usually between a half and a fiftieth of lambda")
+    for zone in site.zones:
+        ratio = max(abs(3 * (1 - K0) / (1 + 2 * K0)) for K0 in zone.keys.K0.values)
+        light = not zone.keys.void_ratio and (min(zone.keys.OCR.values) if zone.keys.OCR else 1) < 2
+        if light and ratio > getattr(zone.material, "M", 3):
+            yield Mistake(("regions", zone.name, "K0"), "starts the soil beyond its critical state, already failing")
+    boundaries = [*keys.boundaries.values(), *(own for stage in keys.stages for own in stage.boundaries.values())]
+    drains = any(own.drained or own.head is not None for own in boundaries) or any(
+        stage.drains or stage.wells for stage in keys.stages
+    )
+    if not (drains or site.free_draining.any()) and any((stage.duration or 0) > 86400 for stage in keys.stages):
+        yield Mistake(("boundaries",), "none is `drained`, so no water can leave and the ground cannot consolidate")
+    for i, stage in enumerate(keys.stages):
+        if (stage.place or stage.remove) and 0 < (stage.duration or 0) < 1000 and not stage.inertia:
+            yield Mistake(
+                ("stages", i, "duration"), f"is {stage.duration:g} seconds; for days, write `{stage.duration:g} day`"
+            )
+        if stage.rate and stage.rate > 1e-3:
+            yield Mistake(("stages", i, "rate"), f"is {stage.rate:g} metres a second; give a unit, as in `5 cm/day`")
+        for j, load in enumerate(stage.loads):
+            if not -100 <= (load.pressure or 0) <= 5000 and keys.gravity:
+                yield Mistake(("stages", i, "loads", j, "pressure"), f"{load.pressure:g} kPa is unusual on soil")
