@@ -6,11 +6,9 @@ from typing import Literal, get_args, get_origin
 from pydantic import AfterValidator
 from pydantic_core import PydanticUndefined
 
-from geoasia_py._case.schema import CaseKeys
 from geoasia_py._input.keys import Keys
-from geoasia_py._lab.keys import Programme
+from geoasia_py._templates import FILES
 
-FILES = {"Case": CaseKeys, "Element test": Programme}
 SIGNS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 HEAD = """\
 # Keys
@@ -46,7 +44,7 @@ def row(name, field, blocks):
 
 def page():
     blocks, lines = list(FILES.values()), [HEAD]
-    titles = {block: title for title, block in FILES.items()}
+    titles = {block: f"{title.capitalize().replace('-', ' ')} file" for title, block in FILES.items()}
     for block in blocks:
         lines += [f"## {titles.get(block, block.__name__)}\n"]
         lines += [f"`{block.kinds[0]}: {name}`\n" for name, kind in block.kinds[1].items() if kind is block]

@@ -5,12 +5,15 @@ from functools import partial
 from typing import NamedTuple
 
 from geoasia_py._fem.fields import count_ratio_from
+from geoasia_py._input.units import spoken_time
 from geoasia_py._results.summary import Audit
 from geoasia_py._solver.conditions import Conditions, State, Tolerances
 from geoasia_py._solver.march import Marcher, begin
+from geoasia_py._solver.relax import Stuck
 from geoasia_py._solver.system import System
 from geoasia_py._works.digging import dig
-from geoasia_py._works.fill import place_fill
+from geoasia_py._works.failure import why
+from geoasia_py._works.fill import fill_height, place_fill
 from geoasia_py._works.initial import initial_state
 from geoasia_py._works.schedule import Schedule
 from geoasia_py._works.site import Site
@@ -81,6 +84,15 @@ class Analysis:
     def share(self, fraction: float) -> float:
         """How much of the stage is done, at this fraction of its present phase."""
         return (self.phase + fraction) / self.phases
+
+    def stopped(self, stuck: Stuck) -> tuple[str, str]:
+        """When a run stops, and the whole message. Notes the height of fill at which it does."""
+        site, share = self.site, self.share(stuck.fraction)
+        when = f"at {spoken_time(stuck.state.time)}, {share:.1%} through stage '{site.stages[self.stage].name}'"
+        if self.audit.fill:
+            self.audit.failure_height = fill_height(site, self.body, self.stage, share)
+            when += f", under {self.audit.failure_height:.2f} m of fill"
+        return when, f"The run stops {when}, {why(self.body, stuck)}."
 
     def _prepared(self, i: int, conditions: Conditions, changed: bool) -> Conditions:
         """Make the stage's changes to the ground, unless they have been made, and finish its conditions."""

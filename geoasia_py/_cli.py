@@ -16,6 +16,10 @@ Out = Annotated[Path | None, typer.Option(help="Folder for the results. By defau
 CaseFile = Annotated[Path, typer.Argument(help="The case file.")]
 Resume = Annotated[bool, typer.Option("--resume", help="Go on from what that folder holds, if anything.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in that folder.")]
+Scheduler = Annotated[
+    str | None, typer.Option(help="A Dask scheduler's address. By default this machine's cores work.")
+]
+Processes = Annotated[int | None, typer.Option(min=1, max=61, help="Local processes. By default one for each core.")]
 
 
 @contextmanager
@@ -27,7 +31,7 @@ def _reported() -> Iterator[None]:
         print("There is not enough memory." if isinstance(error, MemoryError) else error, file=sys.stderr)
         raise typer.Exit(2 if isinstance(error, api.CaseError) else 1) from None
     except KeyboardInterrupt:
-        print("Interrupted. A run goes on with --resume.", file=sys.stderr)
+        print("Interrupted. A run or a sweep goes on with --resume.", file=sys.stderr)
         raise typer.Exit(130) from None
 
 
@@ -50,7 +54,7 @@ def new(
     file: Annotated[Path | None, typer.Argument(help="The file to write. By default KIND.yaml.")] = None,
 ) -> None:
     """Write a commented case to start from."""
-    from geoasia_py._running.templates import write_template
+    from geoasia_py._templates import write_template
 
     with _reported():
         print(write_template(kind, file))
@@ -109,9 +113,11 @@ def plot(
 
 
 @app.command()
-def schema(kind: Annotated[str, typer.Argument(help="case or element.")] = "case") -> None:
+def schema(
+    kind: Annotated[str, typer.Argument(help="case, element, fit, back-analysis, direct, cyclic or sweep.")] = "case",
+) -> None:
     """Print the JSON Schema of an input file, for completion in editors."""
-    from geoasia_py._running.templates import schema_text
+    from geoasia_py._templates import schema_text
 
     with _reported():
         print(schema_text(kind))
@@ -126,6 +132,74 @@ def element(
 
     with _reported():
         print(run_and_write(test, out, overwrite))
+
+
+@app.command()
+def table(file: Annotated[Path, typer.Argument(help="Text, CSV, Excel or AGS4.")]) -> None:
+    """Show what is recognised in a laboratory's table."""
+    from geoasia_py._fitting.table import describe
+
+    with _reported():
+        print(describe(file))
+
+
+@app.command()
+def fit(
+    file: Annotated[Path, typer.Argument(help="The fit file.")],
+    out: Out = None,
+    overwrite: Overwrite = False,
+    scheduler: Scheduler = None,
+    processes: Processes = None,
+) -> None:
+    """Fit a material to laboratory tests, or a case to readings from the site."""
+    from geoasia_py._fitting.fit import fit
+    from geoasia_py._many.workers import Where
+
+    with _reported():
+        print(fit(file, out, overwrite, Where(scheduler, processes)))
+
+
+@app.command()
+def direct(
+    file: Annotated[Path, typer.Argument(help="The file that lists the tests.")],
+    out: Out = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Read constants directly off drained tests at constant p."""
+    from geoasia_py._fitting.direct import direct
+
+    with _reported():
+        print(direct(file, out, overwrite))
+
+
+@app.command()
+def cyclic(
+    file: Annotated[Path, typer.Argument(help="The file that lists the tests.")],
+    out: Out = None,
+    overwrite: Overwrite = False,
+) -> None:
+    """Find the cyclic strength of measured or simulated tests."""
+    from geoasia_py._fitting.cyclic import cyclic
+
+    with _reported():
+        print(cyclic(file, out, overwrite))
+
+
+@app.command()
+def sweep(
+    file: Annotated[Path, typer.Argument(help="The sweep file.")],
+    out: Out = None,
+    overwrite: Overwrite = False,
+    resume: Resume = False,
+    scheduler: Scheduler = None,
+    processes: Processes = None,
+) -> None:
+    """Run a case over a grid or a random sample of its values."""
+    from geoasia_py._many.sweep import sweep
+    from geoasia_py._many.workers import Where
+
+    with _reported():
+        print(sweep(file, out, overwrite, resume, Where(scheduler, processes)))
 
 
 def main() -> None:

@@ -1,14 +1,12 @@
-"""How kernels are compiled, cached and shared among threads.
+"""How kernels are compiled and cached.
 
 Kernels allocate nothing, so they are built without numba's reference counting, and they release the interpreter's
-lock, so plain threads run them side by side. Each writes only its own cells: results do not depend on the threads.
+lock, so plain threads run them side by side.
 """
 
 import hashlib
-import os
 import re
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -19,10 +17,8 @@ import platformdirs
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Job = TypeVar("Job")
 
 OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "arcp", "reassoc", "nsz"}}
-THREADS: int = numba.config.NUMBA_NUM_THREADS
 
 
 def formula(function: Function) -> Function:
@@ -77,19 +73,3 @@ def on_first_compile(tell: Callable[[], None]) -> Iterator[None]:
 
     with event.install_listener("numba:compile", Listener()):
         yield
-
-
-@cache
-def _pool(process: int) -> ThreadPoolExecutor:
-    """Threads do not survive a fork, so each process has its own."""
-    return ThreadPoolExecutor(THREADS - 1, thread_name_prefix=f"geoasia-{process}")
-
-
-def side_by_side(work: Callable[[Job], None], jobs: Sequence[Job]) -> None:
-    """Do the first job here and the others on further threads."""
-    others = [_pool(os.getpid()).submit(work, job) for job in jobs[1:]]
-    try:
-        work(jobs[0])
-    finally:
-        for other in others:
-            other.result()

@@ -56,7 +56,7 @@ def matrix_error(case):
     nudges = np.diag(np.r_[np.full(system.motions, 1e-8), np.full(len(system.wet), 1e-3)])
     slopes = np.array([(step.residual(unknowns + d) - step.residual(unknowns - d)) / (2 * d.sum()) for d in nudges]).T
     step.residual(unknowns)
-    system.solver.factorise(matrix := step.matrix())
+    system.solver.factorise((matrix := step.matrix()).copy())
     return abs((matrix.toarray() - slopes) * np.outer(system.solver.scale, system.solver.scale)).max()
 
 

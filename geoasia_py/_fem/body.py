@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from geoasia_py._compiled import THREADS, side_by_side
 from geoasia_py._constants import WATER_WEIGHT, Flags, Floats, Ints, Records
 from geoasia_py._fem.cells import cell_type, deform, gradients, undeformed
 from geoasia_py._fem.element import Gravity, cell_forces, cell_matrices
@@ -13,6 +12,7 @@ from geoasia_py._mesh.mesh import Mesh
 from geoasia_py._mesh.shapes import values_at
 from geoasia_py._soils.law import Material, effective_stress, fresh_points
 from geoasia_py._soils.laws import tangent_points, update_points
+from geoasia_py._threads import side_by_side, thread_count
 
 CELLS_WORTH_A_THREAD = 200
 Share = list[tuple[Any, Ints]]
@@ -100,7 +100,7 @@ class Body:
 
     def shares(self, present: Flags) -> list[Share]:
         """Deal the cells out in short runs, since the costly ones lie together."""
-        threads = max(1, min(THREADS, int(present.sum()) // CELLS_WORTH_A_THREAD))
+        threads = max(1, min(thread_count(), int(present.sum()) // CELLS_WORTH_A_THREAD))
         thread_of = np.arange(len(present)) // 7 % threads
         groups = [self.by_material(present & (thread_of == thread)) for thread in range(threads)]
         return [[(soil.constants(), cells) for soil, cells in group] for group in groups]

@@ -9,6 +9,9 @@ from geoasia_py._constants import Floats, Ints
 from geoasia_py._fem.body import Body, Skeleton
 from geoasia_py._soils.law import effective_stress, intensity, mean_pressure
 
+FAILED = 0.25
+"""The `distortion` beyond which soil is taken to have failed."""
+
 
 class Field(NamedTuple):
     unit: str

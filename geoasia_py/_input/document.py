@@ -48,6 +48,10 @@ class Document:
         """The file as it was read, or a mapping written out."""
         return as_yaml(self.data)
 
+    def file(self, name: str) -> Path:
+        """A file that this one names, with either kind of slash."""
+        return self.folder / name.replace("\\", "/")
+
     def _count(self, path: KeyPath) -> None:
         self._values += 1
         if self._values > MAX_VALUES or len(path) > MAX_DEPTH:

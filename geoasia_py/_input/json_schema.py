@@ -36,6 +36,8 @@ def json_schema(root: type[Keys]) -> dict[str, Any]:
             return {
                 "anyOf": [*(named or [block(kind)]), *[{"type": ["number", "string", "array"]}] * bool(kind.shorthand)]
             }
+        if isinstance(kind, type) and issubclass(kind, tuple):
+            return {"type": "array"}
         return {} if kind is Any else {"type": "boolean" if kind is bool else ["number", "string"]}
 
     return {"$schema": "http://json-schema.org/draft-07/schema#", "allOf": [block(root)], "definitions": blocks}

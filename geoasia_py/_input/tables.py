@@ -2,7 +2,6 @@
 
 import csv
 import re
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,6 @@ import numpy as np
 from geoasia_py._constants import Floats
 from geoasia_py._errors import CaseError, KeyPath
 from geoasia_py._input.keys import look_up
-from geoasia_py._input.text import read_text
 from geoasia_py._input.units import plain
 
 MAX_BYTES = 50_000_000
@@ -118,7 +116,3 @@ def grid_of(text: str, name: object) -> Grid:
         return parted(str(name), _split([plain(line) if not line.isascii() else line for line in text.split("\n")]))
     except csv.Error as error:
         raise CaseError(f"{name}: is not a table: {error}") from None
-
-
-def read_grid(path: Path) -> Grid:
-    return grid_of(read_text(path, MAX_BYTES), path)

@@ -25,8 +25,11 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise CaseError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def decode(data: bytes, name: object) -> str:
-    """Text with plain line ends, from UTF-8, UTF-16, UTF-32, or Shift-JIS where that gives Japanese."""
+def decode(data: bytes, name: object, western: bool = False) -> str:
+    """Text with plain line ends, from UTF-8, UTF-16, UTF-32, or Shift-JIS where that gives Japanese.
+
+    `western` takes anything else as Windows-1252, for files in which only the numbers matter.
+    """
     encoding = next((encoding for mark, encoding in MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:200]:
         encoding = "utf-16-be" if data[0:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
@@ -34,10 +37,10 @@ def decode(data: bytes, name: object) -> str:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         japanese = None if encoding else _japanese(data)
-        if japanese is None:
+        if japanese is None and (encoding or not western):
             line = data.count(b"\n", 0, error.start) + 1
             raise CaseError(f"{name}:{line}: the text is not UTF-8, UTF-16 or Shift-JIS; save it as UTF-8") from None
-        text = japanese
+        text = japanese or data.decode("cp1252", "replace")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

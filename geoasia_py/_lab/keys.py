@@ -24,14 +24,17 @@ class InitialState(Keys):
     structure: Number = Field(1, ge=1, le=1e6, description="1 / R*")
     anisotropy: Number = Field(0, ge=-3, le=3, description="zeta, positive towards vertical compression")
 
+    def wanted(self) -> Start:
+        one = np.ones(1)
+        stress = about_vertical(-self.vertical_stress * one, -self.K0 * self.vertical_stress * one, 1)
+        beta, void_ratio = leaning(self.anisotropy * one, 1), self.void_ratio * one if self.void_ratio else None
+        return Start(stress, beta, (self.OCR or 1) * one, self.structure * one, void_ratio)
+
     def point(self, material: Material, key: KeyPath) -> Records:
         if self.OCR and self.void_ratio:
             raise Mistake((*key, "void_ratio"), "give OCR or void_ratio, not both: each decides the other")
         material.refuse_foreign_state(self.model_fields_set, key)
-        one = np.ones(1)
-        stress = about_vertical(-self.vertical_stress * one, -self.K0 * self.vertical_stress * one, 1)
-        beta, void_ratio = leaning(self.anisotropy * one, 1), self.void_ratio * one if self.void_ratio else None
-        point = material.start(Start(stress, beta, (self.OCR or 1) * one, self.structure * one, void_ratio))
+        point = material.start(self.wanted())
         refuse_impossible(point, key, lambda _: "")
         return point
 

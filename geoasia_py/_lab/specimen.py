@@ -178,7 +178,8 @@ class Specimen:
 
     def hold(self, duration: float) -> None:
         """Keep the last conditions as they stand, writing rows evenly in the logarithm of time."""
-        conditions, drained, rows = [own._replace(target=None) for own in self.last[0]], self.last[1], self.rows_a_stage
+        (last, drained), rows, total = self.last, self.rows_a_stage, self.total_stress
+        conditions = [own._replace(target=float(own.weights @ total) if own.of_stress else None) for own in last]
         self.rows_a_stage = 1
         try:
             for self.duration in np.diff(np.geomspace(1e-6 * duration, duration, max(rows, 30)), prepend=0):

@@ -51,8 +51,12 @@ def logarithmic(axis: Any) -> None:
     """Label a logarithmic axis in plain numbers."""
     from matplotlib.ticker import FuncFormatter, LogFormatter
 
+    class Minor(LogFormatter):
+        def __call__(self, x: float, pos: int | None = None) -> str:
+            return super().__call__(x, pos) and f"{x:g}"
+
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    axis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
+    axis.set_minor_formatter(Minor(minor_thresholds=(1, 0.4)))
 
 
 def legend(axes: Any, lines: list[Any], names: list[str], **layout: Any) -> None:

@@ -25,7 +25,19 @@ FIGURES = (
     "cyclic",
     "sweep",
 )
-TABLES = ("history", "profiles", "spectra", "sand_pile", "misfit", "forecast", "cyclic", "sweep")
+TABLES = (
+    "history",
+    "profiles",
+    "spectra",
+    "sand_pile",
+    "misfit",
+    "constants",
+    "forecast",
+    "direct",
+    "cyclic",
+    "cycles",
+    "sweep",
+)
 SUMMARIES = (
     "report.html",
     "material.yaml",

@@ -8,7 +8,8 @@ import numpy as np
 from geoasia_py._case.measured import Measured
 from geoasia_py._constants import Floats
 from geoasia_py._errors import CaseError, KeyPath, Mistake
-from geoasia_py._input.tables import Grid, read_grid
+from geoasia_py._input.sheets import read_grid
+from geoasia_py._input.tables import Grid
 from geoasia_py._input.units import factor
 from geoasia_py._results.probes import unit_of
 from geoasia_py._works.site import Site

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from geoasia_py._fem.body import Body
-from geoasia_py._fem.fields import distortion
+from geoasia_py._fem.fields import FAILED, distortion
 from geoasia_py._input.units import spoken_time
 from geoasia_py._results.probes import constraint_force
 from geoasia_py._results.reader import Results
@@ -17,8 +17,6 @@ from geoasia_py._solver.newton import Effort
 from geoasia_py._works.failure import where
 from geoasia_py._works.fill import Placed
 from geoasia_py._works.site import Site
-
-COLLAPSE = 0.25
 
 
 class Audit:
@@ -51,11 +49,11 @@ class Audit:
     def _watch_shear(self, state: State) -> None:
         """Ground that has collapsed can find a new balance in a new shape, so reaching the end proves nothing."""
         shear = distortion(self.body, state.skeleton)
-        if shear.max() > COLLAPSE:
+        if shear.max() > FAILED:
             self.sheared = True
             place = where(self.body, state.skeleton, int(shear.argmax()))
             self.warnings.append(
-                f"the soil {place} had sheared by {COLLAPSE:.0%} at {spoken_time(state.time)}: the ground has probably"
+                f"the soil {place} had sheared by {FAILED:.0%} at {spoken_time(state.time)}: the ground has probably"
                 " failed there, and what follows depends on the mesh"
             )
 
@@ -83,7 +81,7 @@ class Audit:
                 (
                     present
                     & (
-                        (distortion(self.body, state.skeleton) > COLLAPSE)
+                        (distortion(self.body, state.skeleton) > FAILED)
                         | (volumes.min(axis=1) < 0.2 * volumes.max(axis=1))
                     )
                 ).sum()

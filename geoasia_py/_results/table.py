@@ -2,9 +2,10 @@
 
 import csv
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from geoasia_py._results.folder import replace
 
@@ -44,3 +45,13 @@ class Table:
 
     def close(self) -> None:
         self.file.close()
+
+
+def write_table(path: Path, columns: Mapping[str, Sequence[Any]]) -> None:
+    words = (value for column in columns.values() for value in column if isinstance(value, str))
+    Table(path, list(columns), words, zip(*columns.values(), strict=True)).close()
+
+
+def write_rows(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
+    names = dict.fromkeys(name for row in rows for name in row)
+    write_table(path, {name: [row.get(name, math.nan) for row in rows] for name in names})

@@ -7,6 +7,7 @@ import numpy as np
 
 from geoasia_py._analysis import Analysis
 from geoasia_py._fem.fields import PROBE_FIELDS
+from geoasia_py._input.keys import Keys
 from geoasia_py._input.units import spoken_time
 from geoasia_py._progress import watching
 from geoasia_py._results.drawing import figure, legend
@@ -29,7 +30,7 @@ def check(path: Path, out: Path | None) -> str:
     with watching(True), case._document.blame():
         analysis = Analysis(site)
     with figure(out, 13, 9) as drawn:
-        panels = drawn.subplot_mosaic("mmmm;ssss;012t", height_ratios=[1, 1, 1.2])
+        panels: Any = drawn.subplot_mosaic("mmmm;ssss;012t", height_ratios=[1, 1, 1.2])
         _draw_sections(site, panels["m"], panels["s"])
         _draw_profiles(analysis, [panels[name] for name in "012"])
         listed = [
@@ -75,15 +76,18 @@ def _draw_sections(site: Site, regions: Any, stages: Any) -> None:
             edges = np.stack([nodes.min(axis=1), nodes.max(axis=1)], axis=1) if mesh.dimension == 3 else nodes
             edges = edges[np.ptp(edges, axis=1).min(axis=1) < 1e-9] if mesh.dimension == 3 else edges
             marks.append(axes.add_collection(LineCollection(list(edges), colors="kbrgmc"[i % 6], linewidths=2)))
-            said = (
-                key
-                if value is True
-                else f"{key} {' '.join(value) if isinstance(value, list) else value if isinstance(value, str | float) else ''}"
-                for key, value in boundary
-                if value or (value == 0.0 and value is not False)
-            )
-            names.append(f"{name}: {', '.join(said) or 'free and sealed'}")
+            names.append(f"{name}: {_spoken(boundary)}")
         legend(axes, marks[:16], names[:16], loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def _spoken(boundary: Keys) -> str:
+    said = []
+    for key, value in boundary:
+        if isinstance(value, list):
+            said += [f"{key} {' '.join(value)}"] * bool(value)
+        elif value is not None and value is not False:
+            said.append(f"{key} {value}" if isinstance(value, str | float) else key)
+    return ", ".join(said) or "free and sealed"
 
 
 def _draw_profiles(analysis: Analysis, panels: list[Any]) -> None:

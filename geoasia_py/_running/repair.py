@@ -63,7 +63,7 @@ class Repairs:
         self.parts.add(part)
         if cause.startswith("unknown key") or part in OPTIONAL or (part in ("probes", "boundaries") and len(key) > 1):
             return self._set(key if cause.startswith("unknown key") else key[: 1 if part in OPTIONAL else 2])
-        if part == "boundaries":
+        if part == "boundaries" and isinstance(self._block(("boundaries",)) or {}, dict):
             return self._set(
                 ("boundaries",),
                 {

@@ -24,8 +24,6 @@ from geoasia_py._results.section import draw_mechanism
 from geoasia_py._running import restart
 from geoasia_py._running.case import Case, load_case
 from geoasia_py._solver.relax import Stuck
-from geoasia_py._works.failure import why
-from geoasia_py._works.fill import fill_height
 
 Place = str | PathLike[str]
 
@@ -116,15 +114,11 @@ def _recorded(
 
 
 def _failure(analysis: Analysis, stuck: Stuck, folder: Path) -> RunError:
-    site, body, stage, share = analysis.site, analysis.body, analysis.stage, analysis.share(stuck.fraction)
-    when = f"at {spoken_time(stuck.state.time)}, {share:.1%} through stage '{site.stages[stage].name}'"
-    if analysis.audit.fill:
-        analysis.audit.failure_height = fill_height(site, body, stage, share)
-        when += f", under {analysis.audit.failure_height:.2f} m of fill"
+    site, body, stage, (when, message) = analysis.site, analysis.body, analysis.stage, analysis.stopped(stuck)
     if stuck.mechanism is not None and stuck.mechanism.any():
         points, cells = body.positions(stuck.state.skeleton), site.mesh.cells[site.present(stage)]
         draw_mechanism(folder / "mechanism.png", points, cells, stuck.mechanism, f"Failure {when}")
-    return RunError(f"The run stops {when}, {why(body, stuck)}.")
+    return RunError(message)
 
 
 @contextmanager

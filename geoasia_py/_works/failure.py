@@ -4,7 +4,7 @@ import numpy as np
 
 from geoasia_py._fem.body import Body, Skeleton
 from geoasia_py._fem.cells import INVERTED
-from geoasia_py._fem.fields import CELL_FIELDS
+from geoasia_py._fem.fields import CELL_FIELDS, FAILED, distortion
 from geoasia_py._mesh.mesh import spoken_place
 from geoasia_py._soils.law import FAULTS, RUNAWAY, intensity
 from geoasia_py._solver.relax import Stuck
@@ -27,7 +27,8 @@ def where(body: Body, state: Skeleton, cell: int) -> str:
 
 def why(body: Body, stuck: Stuck) -> str:
     code, cell = stuck.fault.code if stuck.fault else RUNAWAY, culprit(stuck)
-    cause = FAILING if stuck.collapsed else LOST if code == RUNAWAY else DISTORTED if code == INVERTED else FAULTS[code]
+    failing = stuck.collapsed or (code == RUNAWAY and distortion(body, stuck.state.skeleton)[cell] > FAILED)
+    cause = FAILING if failing else LOST if code == RUNAWAY else DISTORTED if code == INVERTED else FAULTS[code]
     names = ("p", "q", "void_ratio", *body.materials[body.material_of[cell]].state_keys, "shear_strain")
     state = (f"{name} = {CELL_FIELDS[name].of(body, stuck.state.skeleton, np.array([cell]))[0]:.3g}" for name in names)
     return f"{where(body, stuck.state.skeleton, cell)}: {cause}. The soil there has {', '.join(state)}"

@@ -1,13 +1,17 @@
-"""`geoasia new`: a commented case to start from."""
+"""`geoasia new` and `geoasia schema`: a commented case to start from, and completion in editors."""
 
 import json
 from pathlib import Path
 
 from geoasia_py._case.schema import CaseKeys
 from geoasia_py._errors import CaseError
+from geoasia_py._fitting.cyclic import CyclicStrength
+from geoasia_py._fitting.direct import Direct
+from geoasia_py._fitting.keys import BackAnalysis, Fit
 from geoasia_py._input.json_schema import json_schema
 from geoasia_py._input.keys import Keys, nearest
 from geoasia_py._lab.keys import Programme
+from geoasia_py._many.sweep_keys import Sweep
 
 TEMPLATES = {
     "embankment": ["embankment.yaml"],
@@ -15,20 +19,28 @@ TEMPLATES = {
     "earthquake": ["earthquake.yaml", "synthetic_motion.csv"],
     "element": ["element/structured_clay.yaml"],
 }
+FILES: dict[str, type[Keys]] = {
+    "case": CaseKeys,
+    "element": Programme,
+    "fit": Fit,
+    "back-analysis": BackAnalysis,
+    "direct": Direct,
+    "cyclic": CyclicStrength,
+    "sweep": Sweep,
+}
 
 
 def schema_text(kind: str) -> str:
-    roots: dict[str, type[Keys]] = {"case": CaseKeys, "element": Programme}
-    if kind not in roots:
-        raise CaseError(f"there is no schema '{kind}'; {nearest(kind, roots)}")
-    return json.dumps(json_schema(roots[kind]), indent=1)
+    if kind not in FILES:
+        raise CaseError(f"there is no schema '{kind}'; {nearest(kind, FILES)}")
+    return json.dumps(json_schema(FILES[kind]), indent=1)
 
 
 def write_template(kind: str, path: Path | None) -> str:
     """The wheel carries a copy of cases/; a checkout has the folder itself."""
     if kind not in TEMPLATES:
         raise CaseError(f"there is no template '{kind}'; {nearest(kind, TEMPLATES)}")
-    package, path = Path(__file__).parent.parent, path or Path(f"{kind}.yaml")
+    package, path = Path(__file__).parent, path or Path(f"{kind}.yaml")
     folder = package / "_cases" if (package / "_cases").is_dir() else package.parent / "cases"
     if path.exists():
         raise CaseError(f"{path}: exists already; give another name")

@@ -1,0 +1,46 @@
+"""One set of constants from half of Wichtmann's tests on Karlsruhe fine sand predicts the rest: karlsruhe.py DATA OUT"""
+
+import csv
+import sys
+from pathlib import Path
+
+import numpy as np
+from measure import measure
+from ruamel.yaml import YAML
+
+DATA, OUT = (Path(word).resolve() for word in sys.argv[1:3])
+FITTED = ["TMD1", "TMD5", "TMD8", "TMD12", "TMD18", "TMD24", "OE1", "OE7", "TMU2"]
+PREDICTED = ["TMD3", "TMD6", "TMD10", "TMD14", "TMD16", "TMD20", "TMD22", "OE4", "OE10", "TMU5", "TMU12", "TCUI4"]
+VOID_RATIOS = {"TMU2": 0.814, "TMU5": 0.946, "TMU12": 0.698, "TCUI4": 0.961}  # which those files do not hold
+FREE = {
+    "lambda": [0.02, 0.5], "kappa": [0.001, 0.015], "M": [1.0, 1.6], "N": [1.8, 3.5], "poisson": [0.05, 0.45],
+    "overconsolidation.m": [1e-4, 2], "structure.a": [0.01, 10], "anisotropy.br": [0.01, 50],
+    "anisotropy.mb": [0.05, 1.2], "initial.structure": [1, 200],
+}  # fmt: skip
+
+
+def test(name):
+    keys = {"file": str(next(DATA.glob(f"{name}[._]*"))), "name": name, "weight": int(name in FITTED)}
+    if name.startswith("OE"):
+        return keys | {"test": "oedometer", "initial": {"vertical_stress": 10, "K0": 0.5, "void_ratio": "measured"}}
+    if name.startswith("TMD"):
+        return keys | {"test": "triaxial", "drained": True, "axial_strain": 0.2}
+    kind = "triaxial" if name.startswith("TMU") else "cyclic_triaxial"
+    return keys | {"test": kind, "drained": False, "initial": {"void_ratio": VOID_RATIOS[name]}}
+
+
+OUT.mkdir(parents=True, exist_ok=True)
+fit = {"title": "Karlsruhe fine sand", "material": "typical_sand", "free": FREE, "starts": 12}
+YAML().dump(fit | {"tests": [test(name) for name in FITTED + PREDICTED]}, OUT / "fit.yaml")
+measured = measure([sys.executable, "-m", "geoasia_py", "fit", OUT / "fit.yaml", "--out", OUT, "--overwrite"])
+print(measured.printed[measured.printed.index("The misfit") :], measured)
+with (OUT / "misfit.csv").open(encoding="utf-8") as file:
+    rows = {(row["test"], row["quantity"]): row for row in csv.DictReader(file)}
+for label, names in (("fitted", FITTED), ("predicted", PREDICTED)):
+    drained = [name for name in names if name.startswith("TMD")]
+    peaks = [float(rows[name, "q"]["fitted peak"]) / float(rows[name, "q"]["measured peak"]) - 1 for name in drained]
+    ends = [
+        [float(rows[name, "volumetric_strain"][f"{side} end"]) for side in ("fitted", "measured")] for name in drained
+    ]
+    print(f"{label}: peak q", ", ".join(f"{name} {peak:+.1%}" for name, peak in zip(drained, peaks, strict=True)))
+    print("  volumetric strain at the end, model and test, %:", np.round(100 * np.array(ends), 1).tolist())

@@ -1,0 +1,1 @@
+"""From measurements to constants: laboratory tables, fits, back analysis, the direct method and cyclic strength."""

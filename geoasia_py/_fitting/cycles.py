@@ -1,0 +1,121 @@
+"""Reversals and cycles in a record, and the strength curve of Hyodo and others (1989)."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from geoasia_py._constants import Floats
+
+DOUBLE_AMPLITUDE, RESIDUAL_STRAIN = 0.05, 0.10
+FLOW = "flow within a cycle"
+
+
+def reversals(values: Floats, swing: float) -> list[int]:
+    """The first row, each row from which the record turns back by more than `swing`, and the last."""
+    found, way, extreme = [0], 0.0, 0
+    for i, value in enumerate(values.tolist()):
+        moved = value - values[extreme]
+        if moved * way > 0:
+            extreme = i
+        elif abs(moved) > swing:
+            found += [extreme] * bool(way)
+            way, extreme = np.sign(moved), i
+    return [*found, len(values) - 1]
+
+
+def class_of(static: float, amplitude: float) -> str:
+    """The paper draws no borders. These agree with every test in its Table 1."""
+    return (
+        "reversal" if amplitude > 1.1 * abs(static) else "intermediate" if amplitude >= 0.85 * abs(static) else "none"
+    )
+
+
+class Cycles:
+    """A cyclic record, counted by the quantity that was driven: a quarter to its first peak, then halves."""
+
+    def __init__(self, driven: Floats, strain: Floats) -> None:
+        self.static, self.strain = float(driven[0]), strain - strain[0]
+        turns = reversals(driven, 0.15 * float(np.ptp(driven)))
+        peaks = driven[turns]
+        self.way = 1 if peaks[1] > peaks[0] else -1
+        halves = abs(np.diff(peaks[1:-1])) / 2
+        self.amplitudes = halves[::2] if len(halves) else np.array([abs(peaks[1] - peaks[0])])
+        self.amplitude = float(np.median(self.amplitudes))
+        if len(turns) > 3:  # the first row is noisy, and the middle of the first swing is less so
+            self.static = (
+                float(peaks[1:3].mean()) if abs(peaks[1:3].mean() - driven[0]) < 0.05 * halves[0] else self.static
+            )
+        self.count, self.swing = np.zeros(len(driven)), np.zeros(len(driven))
+        for leg, (first, last) in enumerate(pairwise(turns)):
+            rows, share = slice(first + 1, last + 1), 0.5 if leg else 0.25
+            gone = np.maximum.accumulate(self.way * (-1) ** leg * (driven[rows] - driven[first])).clip(0)
+            whole = gone[-1] if last < turns[-1] else max(gone[-1], 4 * share * self.amplitudes[-1])
+            self.count[rows] = max(leg / 2 - 0.25, 0) + share * gone / (whole or 1)
+            self.swing[rows] = abs(strain[rows] - strain[first])
+        self.ends = np.arange(1, int(self.count[-1] + 0.03) + 1)
+        self.kind = class_of(self.static, self.amplitude)
+
+    def at_ends(self, values: Floats) -> Floats:
+        return np.interp(self.ends, self.count, values)
+
+    @property
+    def double_amplitude(self) -> Floats:
+        """The greatest strain from a reversal, by the end of each cycle."""
+        return self.at_ends(np.maximum.accumulate(self.swing))
+
+    @property
+    def failure(self) -> tuple[float, str]:
+        """The cycles to a residual strain of 10 %, or, if the stress reverses, to a double amplitude of 5 % before it."""
+        counts, strains = np.r_[0, self.ends], abs(np.r_[0, self.at_ends(self.strain)])
+        found = [(_first(counts, strains, RESIDUAL_STRAIN), "a residual strain of 10 %")]
+        if self.kind == "reversal":
+            found.append((_first(self.count, self.swing, DOUBLE_AMPLITUDE), "a double amplitude of 5 %"))
+        if self.count[-1] > counts[-1] and abs(self.strain[-1]) > 2 * RESIDUAL_STRAIN:
+            found.append((float(self.count[-1]), FLOW))
+        return min((own for own in found if own[0] >= 0), default=(np.nan, ""))
+
+
+def _first(counts: Floats, values: Floats, limit: float) -> float:
+    if not len(reached := np.flatnonzero(values >= 0.999 * limit)):
+        return np.nan
+    rows = slice(reached[0] - 1, reached[0] + 1)
+    return float(np.interp(limit, values[rows], counts[rows]))
+
+
+class StrengthCurve(NamedTuple):
+    """amplitude / p = alpha N^beta"""
+
+    alpha: float
+    beta: float
+
+    @classmethod
+    def through(cls, cycles: Floats, ratios: Floats) -> "StrengthCurve":
+        failed = cycles > 0
+        if failed.sum() < 2 or np.ptp(np.log(cycles[failed])) < 0.05:
+            return cls(np.nan, np.nan)
+        beta, intercept = np.polyfit(np.log(cycles[failed]), np.log(ratios[failed]), 1)
+        return cls(float(np.exp(intercept)), float(beta))
+
+
+class Record(NamedTuple):
+    """One test, with its values at the end of each cycle."""
+
+    name: str
+    source: str  # measured, simulated or estimated
+    p: float
+    static: float
+    amplitudes: Floats
+    failure: float  # cycles, or NaN
+    criterion: str
+    double_amplitude: Floats
+    residual_strain: Floats
+    pore_pressure: Floats
+
+    @property
+    def amplitude(self) -> float:
+        return float(np.median(self.amplitudes))
+
+    @property
+    def kind(self) -> str:
+        return class_of(self.static, self.amplitude)

@@ -1,0 +1,73 @@
+"""The best run of a back analysis, with the range of the runs that fit about as well."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from geoasia_py._constants import Floats
+from geoasia_py._input.units import spoken_time, time_unit
+from geoasia_py._many.member import Outcome
+from geoasia_py._results.drawing import figure, legend, logarithmic
+from geoasia_py._results.probes import Column
+from geoasia_py._results.table import write_table
+
+MAX_PANELS = 6
+
+
+class Forecast:
+    def __init__(self, probes: list[Column], best: Outcome, others: list[Outcome]) -> None:
+        self.probes, self.best, self.others = [probe for probe in probes if probe.name in best.probes], best, others
+        self.times, self.bands = np.unique(best.times), dict[str, Floats]()
+        for probe in self.probes:
+            runs = np.array([own.at(probe.name, self.times) for own in [best, *others] if own.probes])
+            with warnings.catch_warnings(action="ignore"):  # soil that is not there yet has no values
+                self.bands[probe.name] = np.array([runs[0], np.nanmin(runs, axis=0), np.nanmax(runs, axis=0)])
+
+    def lines(self) -> list[str]:
+        lines = [f"At {spoken_time(self.times[-1])}, with the range of {len(self.others)} runs that fit about as well:"]
+        for probe in self.probes:
+            value, low, high = self.bands[probe.name][:, -1]
+            lines.append(f"  {probe.name}: {value:.4g} {probe.unit}".rstrip() + f" ({low:.4g} to {high:.4g})")
+        if self.best.status != "finished":
+            lines.append(f"Warning: the best fit is {self.best.status}: {self.best.message}")
+        if troubled := [own for own in self.others if own.status != "finished"]:
+            lines.append(f"Warning: {len(troubled)} of those runs do not end soundly. The first: {troubled[0].message}")
+        return lines
+
+    def write(self, folder: Path, title: str, measured: dict[str, Floats], last: float) -> None:
+        columns = {"time": self.times.tolist()}
+        for name, band in self.bands.items():
+            columns |= dict(zip((name, f"{name} low", f"{name} high"), band.tolist(), strict=True))
+        write_table(folder / "forecast.csv", columns)
+        shown, (unit, size) = (
+            sorted(self.probes, key=lambda own: own.name not in measured)[:MAX_PANELS],
+            time_unit(self.times[-1]),
+        )
+        with figure(folder / "fit.png", 8, 1.1 + 2.4 * len(shown)) as drawn:
+            stack = drawn.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
+            for axes, probe in zip(stack, shown, strict=True):
+                (value, low, high), (times, readings) = (
+                    self.bands[probe.name],
+                    measured.get(probe.name, np.empty((2, 0))),
+                )
+                marks = [
+                    *axes.plot(self.times / size, value),
+                    axes.fill_between(self.times / size, low, high, alpha=0.25),
+                ]
+                for rows, fill in ((times <= last, "full"), (times > last, "none")):
+                    marks += axes.plot(times[rows] / size, readings[rows], "ko", markersize=3, fillstyle=fill)
+                axes.set_ylabel(probe.name + f" ({probe.unit})" * bool(probe.unit))
+                axes.yaxis.set_inverted(probe.quantity == "settlement")
+            stack[-1].set_xlabel(f"time ({unit})")
+            if self.times[-1] > 15 * last > 0:
+                stack[-1].set(xscale="log", xlim=(last / size / 30, self.times[-1] / size))
+                logarithmic(stack[-1].xaxis)
+            legend(
+                drawn,
+                marks,
+                ["best fit", "range", "readings fitted", "later readings"],
+                loc="outside lower center",
+                ncols=4,
+            )
+            drawn.suptitle(title)

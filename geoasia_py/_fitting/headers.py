@@ -1,0 +1,83 @@
+"""What a laboratory table's columns hold, from their usual names in English, Japanese and German."""
+
+import re
+from typing import NamedTuple
+
+from geoasia_py._input.tables import Grid
+
+STRESS, STRAIN, PLAIN = "kPa", "strain", ""
+
+
+class Kind(NamedTuple):
+    unit: str
+    names: tuple[str, ...]  # patterns, the most telling first
+
+
+MEAN = "mean(effective)?(normal)?stress|effectivemeanstress|平均有効主?応力|有効平均主?応力"
+VERTICAL = "verticalstress|axialstress|consolidation(pressure|stress)|(applied)?(stress|pressure)|(鉛直|軸方向)応力"
+KINDS = {
+    "axial_strain": Kind(
+        STRAIN,
+        ("(axial|vertical)strain|(eps|epsilon|ε)[1az]|ea|(軸|鉛直|圧縮)(方向)?ひずみ|axialdehnung", "strain|ε|ひずみ"),
+    ),
+    "volumetric_strain": Kind(STRAIN, ("vol(ume|umetric)?strain|(eps|epsilon|ε|e)v(ol)?|体積ひずみ|volumendehnung",)),
+    "shear_strain": Kind(STRAIN, ("shearstrain|gamma|γ|せん断ひずみ",)),
+    "q": Kind(STRESS, ("q'?|deviator(ic)?(stress)?|(軸差|偏差)応力|主応力差|(sigma|σ)[1a]-(sigma|σ)[3r]",)),
+    "p": Kind(STRESS, (f"p'|{MEAN}", "p")),
+    "vertical_stress": Kind(
+        STRESS,
+        (
+            "(effective(vertical|axial)|(vertical|axial)effective|effective)stress|(sigma|σ)([1av]'|'[1av])"
+            "|圧密(圧力|応力)|(鉛直有効|有効鉛直|有効軸)応力",
+            f"{VERTICAL}|(sigma|σ)[1av]?",
+        ),
+    ),
+    "lateral_stress": Kind(STRESS, ("effective(radial|lateral)stress|(sigma|σ)([3rh]'|'[3rh])|有効側圧",)),
+    "shear_stress": Kind(STRESS, ("shearstress|tau|τ|せん断応力",)),
+    "excess_pore_pressure": Kind(STRESS, ("excess(pore(water)?pressure|pwp)|(d|delta|δ)u|過剰間隙水圧",)),
+    "pore_pressure": Kind(STRESS, ("pore(water)?pressure|pwp|u|間隙水圧|porenwasserdruck",)),
+    "void_ratio": Kind(PLAIN, ("voids?ratio|間隙比|porenzahl", "e")),
+    "specific_volume": Kind(PLAIN, ("specificvolume|比体積|体積比",)),
+    "cycles": Kind(PLAIN, ("(numberof)?cycles(to(failure|liquefaction))?|繰り?返し?(載荷)?回数", "n[cfl]?")),
+    "amplitude": Kind(STRESS, ("amplitude|qcyc|応力振幅",)),
+    "cyclic_stress_ratio": Kind(PLAIN, ("cyclicstressratio|csr|繰り?返し?応力(振幅)?比",)),
+    "time": Kind("s", (".*time|.*時間|t|zeit",)),
+    "settlement": Kind("m", (".*settlement|沈下量?|圧密量|setzung",)),
+}
+SPELLINGS = str.maketrans({"′": "'", "’": "'", "歪": "ひずみ", "げ": "隙", "き": "", "_": " ", ".": " ", "ϵ": "ε"})
+BARE_UNIT = r"%|-|[kmg]?pa|[km]?n/[cm]?m\^?2|(kg|t)f/c?m\^?2|psi|[kp]sf|bar|[cm]?m|s|sec|min|h|days?"
+
+
+def _parted(cell: str) -> tuple[str, str | None]:
+    """`q (kPa)`, `q [kPa]`, `q, kPa`, `q / kPa` and `q_kPa`."""
+    if (found := re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", cell)) and (found[1] or len(found[2]) < 8):
+        return found[1], found[2].strip()
+    if found := re.fullmatch(rf"(?:(.*?)[ ,_/:]+|(.*?)(?=%))({BARE_UNIT})", cell, re.IGNORECASE):
+        return found[1] or found[2], found[3]
+    return cell, None
+
+
+def rank(name: str, quantity: str) -> int | None:
+    """0 for the most telling names. A name may be followed by its symbol, as in `軸ひずみ εa` or `Void ratio, e`."""
+    name = name.casefold().translate(SPELLINGS).replace("ひずみみ", "ひずみ").strip("() ")
+    worded = re.sub(r"(?:(?<=[a-z]{3})[ ,:]+|(?<=[\u3040-\u9fff]) *)[(]?[^\u3040-\u9fff]{1,2}'?[)]?$", "", name)
+    worded = re.sub(r"(?<=[\u3040-\u9fff])[^\u3040-\u9fff]+$", "", worded)
+    patterns = KINDS[quantity].names
+    forms = {re.sub(r"[ ,]", "", form) for form in (name, worded)}
+    return next((i for i, pattern in enumerate(patterns) if any(re.fullmatch(pattern, form) for form in forms)), None)
+
+
+def headers(grid: Grid) -> list[tuple[str, str | None]]:
+    """Each column's name and unit. Names are in the row that has most of the usual ones, and units there or below."""
+    rows = [[*row, *[""] * grid.width][: grid.width] for row in grid.heads[-6:]] or [[""] * grid.width]
+    known = [
+        sum(any(rank(_parted(cell)[0], quantity) is not None for quantity in KINDS) for cell in row) for row in rows
+    ]
+    named = max(range(len(rows)), key=lambda i: (known[i], sum(map(bool, rows[i])), -i))
+    found = []
+    for column in range(grid.width):
+        name, unit = _parted(rows[named][column])
+        for cell in (row[column] for row in rows[named + 1 :]):
+            unit = unit or (cell if re.fullmatch(BARE_UNIT, cell, re.IGNORECASE) else _parted(cell)[1])
+        found.append((name, "%" if any(word.endswith("%") for word in grid.words(column)[:50]) else unit))
+    return found

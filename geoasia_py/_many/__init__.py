@@ -1,0 +1,1 @@
+"""Many runs of one case, on this machine's cores or on a cluster."""
