@@ -1,4 +1,7 @@
-"""One set of constants from half of Wichtmann's tests on Karlsruhe fine sand predicts the rest: karlsruhe.py DATA OUT"""
+"""One set of constants from six of Wichtmann's tests on Karlsruhe fine sand predicts the other fifteen.
+
+karlsruhe.py DATA OUT [TEST ...], where any further tests are fitted too.
+"""
 
 import csv
 import sys
@@ -9,12 +12,12 @@ from measure import measure
 from ruamel.yaml import YAML
 
 DATA, OUT = (Path(word).resolve() for word in sys.argv[1:3])
-FITTED = ["TMD1", "TMD5", "TMD8", "TMD12", "TMD18", "TMD24", "OE1", "OE7", "TMU2"]
-PREDICTED = ["TMD3", "TMD6", "TMD10", "TMD14", "TMD16", "TMD20", "TMD22", "OE4", "OE10", "TMU5", "TMU12", "TCUI4"]
+FITTED = ["TMD1", "TMD5", "TMD8", "TMD12", "TMD18", "TMD24", *sys.argv[3:]]
+PREDICTED = [name for path in sorted(DATA.glob("*.dat")) if (name := path.stem.partition("_")[0]) not in FITTED]
 VOID_RATIOS = {"TMU2": 0.814, "TMU5": 0.946, "TMU12": 0.698, "TCUI4": 0.961}  # which those files do not hold
 FREE = {
-    "lambda": [0.02, 0.5], "kappa": [0.001, 0.015], "M": [1.0, 1.6], "N": [1.8, 3.5], "poisson": [0.05, 0.45],
-    "overconsolidation.m": [1e-4, 2], "structure.a": [0.01, 10], "anisotropy.br": [0.01, 50],
+    "lambda": [0.02, 0.5], "kappa": [1e-4, 0.015], "M": [0.9, 1.6], "N": [1.8, 3.5], "poisson": [0.05, 0.45],
+    "overconsolidation.m": [1e-7, 1], "structure.a": [0.01, 10], "anisotropy.br": [0.01, 50],
     "anisotropy.mb": [0.05, 1.2], "initial.structure": [1, 200],
 }  # fmt: skip
 

@@ -1,16 +1,26 @@
-"""Redraws the manual's figures of element tests: python docs/make_figures.py"""
+"""Redraws the manual's figures of element tests and fits: python docs/make_figures.py"""
 
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 from PIL import Image
 
-import geoasia_py
-
 DOCS = Path(__file__).parent
-for case in sorted((DOCS.parent / "cases" / "element").glob("*.yaml")):
+CASES = DOCS.parent / "cases"
+FIGURES = {  # the command, its file and the picture that it draws
+    "fit": ("fit", CASES / "fitting" / "clay.yaml", "fit.png"),
+    "forecast": ("fit", CASES / "fitting" / "back_analysis.yaml", "fit.png"),
+    "direct": ("direct", CASES / "fitting" / "direct.yaml", "direct.png"),
+}
+for case in sorted((CASES / "element").glob("*.yaml")):
     if f"images/{case.stem}.png" in (DOCS / "element-tests.md").read_text(encoding="utf-8"):
-        with tempfile.TemporaryDirectory() as folder:
-            geoasia_py.element_test(case, folder)
-            with Image.open(Path(folder, "history.png")) as picture:
-                picture.convert("RGB").quantize(128).save(DOCS / "images" / f"{case.stem}.png", optimize=True)
+        FIGURES[case.stem] = "element", case, "history.png"
+
+for name in sys.argv[1:] or FIGURES:
+    command, case, drawn = FIGURES[name]
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([sys.executable, "-m", "geoasia_py", command, case, "--out", folder], check=True)
+        with Image.open(Path(folder, drawn)) as picture:
+            picture.convert("RGB").quantize(128).save(DOCS / "images" / f"{name}.png", optimize=True)

@@ -1,6 +1,7 @@
 """Small cases to vary, as mappings."""
 
 import copy
+import csv
 import subprocess
 import sys
 from pathlib import Path
@@ -69,6 +70,11 @@ def load(pressure, duration=0, name="load", **within):
 
 def read_case(path):
     return Document(path).data
+
+
+def read_rows(path):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def at_end(results, stage, name):

@@ -66,7 +66,7 @@ class Cycles:
 
     @property
     def failure(self) -> tuple[float, str]:
-        """The cycles to a residual strain of 10 %, or, if the stress reverses, to a double amplitude of 5 % before it."""
+        """The cycles to a residual strain of 10 % or, if the stress reverses, to a double amplitude of 5 %."""
         counts, strains = np.r_[0, self.ends], abs(np.r_[0, self.at_ends(self.strain)])
         found = [(_first(counts, strains, RESIDUAL_STRAIN), "a residual strain of 10 %")]
         if self.kind == "reversal":

@@ -9,14 +9,18 @@ from geoasia_py._soils.cam_clay import REFERENCE_PRESSURE
 
 
 def _slopes(test: Monotonic) -> tuple[float, list[float]]:
-    """Of v against ln(stress): over the last doubling of the greatest load, and over each unloading."""
-    start = 1 + test.initial.get("void_ratio", 1.0)
-    strain = test.table.get("axial_strain" if test.kind != "isotropic" else "volumetric_strain", 0 * test.along)
-    v, x = test.table["void_ratio"] + 1 if "void_ratio" in test.table else start * (1 - strain), np.log(test.along)
-    top = int(x.argmax())
-    below = int(np.flatnonzero(np.r_[True, x[1:top] < x[top] - 0.6])[-1])
-    legs = [(a, b) for a, b in pairwise(test.turns) if x[b] < x[a]]
-    return (v[below] - v[top]) / max(x[top] - x[below], 1e-9), [(v[b] - v[a]) / (x[a] - x[b]) for a, b in legs]
+    """Of v against ln p: over the last doubling of the greatest load, and over each unloading."""
+    e = test.table.get("void_ratio", np.array([test.initial.get("void_ratio", 1.0)]))
+    strain = test.table.get("axial_strain" if test.kind != "isotropic" else "volumetric_strain")
+    v, stress, top = 1 + e if strain is None else (1 + e[0]) * (1 - strain), test.along, int(test.along.argmax())
+    below = int(np.flatnonzero(np.r_[True, stress[1:top] < 0.55 * stress[top]])[-1])
+    share = 1 if test.kind == "isotropic" else 0.83  # an oedometer keeps some lateral stress as it unloads
+    swelling = [
+        (v[b] - v[a]) / -np.log1p(share * (stress[b] / stress[a] - 1))
+        for a, b in pairwise(test.turns)
+        if stress[b] < stress[a]
+    ]
+    return (v[below] - v[top]) / max(np.log(stress[top] / stress[below]), 1e-9), swelling
 
 
 def first_guesses(experiments: list[Experiment]) -> dict[str, float]:

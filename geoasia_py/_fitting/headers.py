@@ -58,10 +58,13 @@ def _parted(cell: str) -> tuple[str, str | None]:
 
 
 def rank(name: str, quantity: str) -> int | None:
-    """0 for the most telling names. A name may be followed by its symbol, as in `軸ひずみ εa` or `Void ratio, e`."""
+    """-1 for the quantity's own name, then from 0. A symbol may follow a name, as in `軸ひずみ εa` or `Void ratio, e`."""
+    if name == quantity:
+        return -1
     name = name.casefold().translate(SPELLINGS).replace("ひずみみ", "ひずみ").strip("() ")
-    worded = re.sub(r"(?:(?<=[a-z]{3})[ ,:]+|(?<=[\u3040-\u9fff]) *)[(]?[^\u3040-\u9fff]{1,2}'?[)]?$", "", name)
-    worded = re.sub(r"(?<=[\u3040-\u9fff])[^\u3040-\u9fff]+$", "", worded)
+    worded = re.sub(
+        r"(?<=[a-z]{3})[ ,:]+[(]?([epqu]|[α-ω]'?.?)'?[)]?$|(?<=[\u3040-\u9fff])[^\u3040-\u9fff]+$", "", name
+    )
     patterns = KINDS[quantity].names
     forms = {re.sub(r"[ ,]", "", form) for form in (name, worded)}
     return next((i for i, pattern in enumerate(patterns) if any(re.fullmatch(pattern, form) for form in forms)), None)

@@ -106,7 +106,7 @@ def verdicts(bounds: list[Pair], ends: list[Found], slopes: Floats) -> list[Verd
     found = []
     for pair, share, low, high in zip(bounds, best.shares, lows, highs, strict=True):
         value, least, most = pair.at(share), pair.at(low), pair.at(high)
-        loose = most - least > 0.6 * abs(value) or high - low > 0.8
+        loose = most - least > 0.6 * abs(value) or high - low > 0.5
         words = "not determined" if loose else "at its bound" if min(share, 1 - share) < 0.005 else "determined"
         found.append(Verdict(value, least, most, words))
     return found

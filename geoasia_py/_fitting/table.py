@@ -176,8 +176,7 @@ class LabTable:
             values["vertical_stress"] = values["p"] + 2 * values["q"] / 3
 
     def _effective(self) -> bool:
-        name = self.heads[self.columns["vertical_stress"]][0]
-        return name == "vertical_stress" or rank(name, "vertical_stress") in (0, None)
+        return rank(self.heads[self.columns["vertical_stress"]][0], "vertical_stress") != 1
 
 
 def read_table(path: Path, keys: LabFile, key: KeyPath) -> LabTable:
