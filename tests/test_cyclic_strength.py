@@ -82,7 +82,7 @@ def test_a_measured_test_gives_what_its_simulation_does(tmp_path):
     (tmp_path / "cyclic.yaml").write_text(json.dumps({"material": "typical_sand", "tests": tests}))
     cyclic(tmp_path / "cyclic.yaml", tmp_path / "out", False)
     measured, simulated = read_rows(tmp_path / "out" / "cyclic.csv")
-    assert float(measured["cycles"]) == pytest.approx(float(simulated["cycles"]), abs=0.25)
+    assert float(measured["cycles"]) == pytest.approx(float(simulated["cycles"]), abs=0.01)
     assert [float(measured[name]) for name in ("initial p", "static q", "amplitude")] == pytest.approx(
         [100, 10, 22], rel=1e-3
     )

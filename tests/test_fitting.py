@@ -84,7 +84,7 @@ def test_cyclic_tests_and_a_strength_curve_are_targets(tmp_path):
         "drained": False,
         "initial": LOOSE,
     }
-    for amplitude in (15, 20, 28):
+    for amplitude in (28, 32, 38):
         history = geoasia_py.element_test(
             {"material": SAND, "initial": loose, "stages": [cycles | {"amplitude": amplitude}]}
         ).history

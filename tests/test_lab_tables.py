@@ -98,7 +98,7 @@ def test_one_stage_of_one_specimen_counts_from_its_own_start(tmp_path):
     ("text", "message"),
     [
         ("eps1,q\n0,0\n0.2,5\n", "may be in percent or a fraction"),
-        ("q,Deviator stress\n0,0\n2,5\n", "could each be q"),
+        ("Deviator,Deviator stress\n0,0\n2,5\n", "could each be q"),
         ("eps1 (%),q (mm)\n0,0\n2,5\n", "wrong kind of unit"),
         ("eps1 (-),q\n0,0\n2,5\n", "reaches 200%"),
         ("eps1 (%),q\n0,0\n1,1\n2,err\n3,4\n", ":4: 'err' in column 2"),

@@ -24,6 +24,15 @@ def reversals(values: Floats, swing: float) -> list[int]:
     return [*found, len(values) - 1]
 
 
+def _without_collapses(turns: list[int], driven: Floats, strain: Floats) -> list[int]:
+    """Loose sand sheds stress while its strain runs on. That is no reversal."""
+    false = set()
+    for first, last in pairwise(turns[1:]):
+        if (strain[last] - strain[first]) * np.sign(driven[last] - driven[first]) < -0.002:
+            false |= {first, last}
+    return [turn for turn in turns if turn not in false or turn == turns[-1]]
+
+
 def class_of(static: float, amplitude: float) -> str:
     """The paper draws no borders. These agree with every test in its Table 1."""
     return (
@@ -36,7 +45,7 @@ class Cycles:
 
     def __init__(self, driven: Floats, strain: Floats) -> None:
         self.static, self.strain = float(driven[0]), strain - strain[0]
-        turns = reversals(driven, 0.15 * float(np.ptp(driven)))
+        turns = _without_collapses(reversals(driven, 0.15 * float(np.ptp(driven))), driven, strain)
         peaks = driven[turns]
         self.way = 1 if peaks[1] > peaks[0] else -1
         halves = abs(np.diff(peaks[1:-1])) / 2

@@ -58,7 +58,7 @@ def _parted(cell: str) -> tuple[str, str | None]:
 
 
 def rank(name: str, quantity: str) -> int | None:
-    """-1 for the quantity's own name, then from 0. A symbol may follow a name, as in `軸ひずみ εa` or `Void ratio, e`."""
+    """-1 for the quantity's own name, then from 0. A symbol may follow a name, as in `軸ひずみ εa`."""
     if name == quantity:
         return -1
     name = name.casefold().translate(SPELLINGS).replace("ひずみみ", "ひずみ").strip("() ")
