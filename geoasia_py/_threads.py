@@ -3,8 +3,9 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Job = TypeVar("Job")
 
@@ -25,6 +26,7 @@ def use_one_thread() -> None:
     """For a process that is one of many."""
     global _count
     _count = 1
+    blas_threads(1)
 
 
 @cache
@@ -41,3 +43,17 @@ def side_by_side(work: Callable[[Job], None], jobs: Sequence[Job]) -> None:
     finally:
         for other in others:
             other.result()
+
+
+@cache
+def _libraries() -> Any:
+    """Only a library that is loaded can be limited, and numba would load scipy's BLAS later."""
+    import scipy.linalg.cython_blas  # noqa: F401
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def blas_threads(count: int) -> AbstractContextManager:
+    """On all but the largest matrices BLAS threads gain nothing, and on a busy machine they cost a great deal."""
+    return _libraries().limit(limits=count)

@@ -4,62 +4,43 @@ import math
 import re
 import unicodedata
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from geoasia_py._constants import DAY, YEAR
+from geoasia_py._constants import DAY, GRAVITY, YEAR
 
-# A soil engineer's units only: pint's full list is slow to load, and reads `gal` as a gallon and `a` as a year.
-DEFINITIONS = """
-m = [length] = _ = metre = meter = metres = meters
-s = [time] = _ = sec = second = seconds
-t = [mass] = _ = tonne = Mg
-mm = m / 1000
-cm = m / 100
-km = 1000 m
-ft = 0.3048 m
-inch = 0.0254 m = _ = in
-ms = s / 1000
-min = 60 s = _ = minute = minutes
-hour = 60 min = _ = h = hr = hours
-day = 24 hour = _ = d = days
-week = 7 day = _ = weeks
-year = 365.25 day = _ = y = yr = years
-month = year / 12 = _ = months
-Hz = 1 / s
-gal = cm / s ** 2 = _ = Gal
-gravity = 9.81 m / s ** 2
-kg = t / 1000
-g = kg / 1000
-litre = m ** 3 / 1000 = _ = L = l = liter
-kN = t * m / s ** 2
-N = kN / 1000
-MN = 1000 kN
-tf = 9.80665 kN
-kgf = tf / 1000
-lbf = 0.45359237 kgf
-kPa = kN / m ** 2 = _ = kpa = KPa = KPA
-Pa = kPa / 1000
-MPa = 1000 kPa = _ = Mpa = MPA
-GPa = 1000 MPa = _ = Gpa = GPA
-bar = 100 kPa
-psi = lbf / inch ** 2
-psf = lbf / ft ** 2
-ksf = 1000 psf
-percent = 0.01
-degree = [angle] = _ = deg = degrees
-radian = 57.29577951308232 degree = _ = rad
-"""
+# Names, their size, and what they are that many of. A general library of units takes longer to load than a small case
+# to run, and reads `gal` as a gallon.
+DEFINITIONS = [
+    ("metre meter metres meters", 1, "m"), ("mm", 1e-3, "m"), ("cm", 1e-2, "m"), ("km", 1e3, "m"),
+    ("ft", 0.3048, "m"), ("inch in", 0.0254, "m"), ("litre liter L l", 1e-3, "m3"),
+    ("sec second seconds", 1, "s"), ("ms", 1e-3, "s"), ("min minute minutes", 60, "s"), ("hour hours h hr", 3600, "s"),
+    ("day days d", DAY, "s"), ("week weeks", 7, "day"), ("year years y yr", YEAR, "s"),
+    ("month months", 1 / 12, "year"), ("Hz", 1, "/s"), ("gal Gal", 1, "cm/s2"), ("gravity", GRAVITY, "m/s2"),
+    ("tonne Mg", 1, "t"), ("kg", 1e-3, "t"), ("g", 1e-6, "t"),
+    ("kN", 1, "t*m/s2"), ("N", 1e-3, "kN"), ("MN", 1e3, "kN"), ("tf", 9.80665, "kN"), ("kgf", 1e-3, "tf"),
+    ("lbf", 0.45359237, "kgf"), ("kPa kpa KPa KPA", 1, "kN/m2"), ("Pa", 1e-3, "kPa"), ("MPa Mpa MPA", 1e3, "kPa"),
+    ("GPa Gpa GPA", 1e6, "kPa"), ("bar", 100, "kPa"), ("psi", 1, "lbf/inch2"), ("psf", 1, "lbf/ft2"),
+    ("ksf", 1e3, "psf"), ("percent", 0.01, ""), ("deg degrees", 1, "degree"), ("radian rad", 180 / math.pi, "degree"),
+]  # fmt: skip
+BASES = ("m", "s", "t", "degree")
+UNITS = {name: (size, unit) for names, size, unit in DEFINITIONS for name in names.split()}
 NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 UNIT = re.compile(r"/?[A-Za-z]+(\^?[1-4])?([/*][A-Za-z]+(\^?[1-4])?){0,3}")
 
 
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry(DEFINITIONS.strip().splitlines())
+def _in_bases(unit: str) -> tuple[float, list[int]]:
+    """Its size, and its power of each of BASES. Raises KeyError."""
+    size, powers = 1.0, [0] * len(BASES)
+    for sign, name, digit in re.findall(r"(/?)([A-Za-z]+)(?:\^|\*\*)?(\d?)", unit):
+        power, own, parts = int(digit or 1) * (-1 if sign else 1), 1.0, [int(name == base) for base in BASES]
+        if name not in BASES:
+            count, of = UNITS.get(name) or UNITS[name.removesuffix("s") if len(name) > 2 else name]
+            own, parts = _in_bases(of)
+            own *= count
+        size, powers = size * own**power, [have + power * part for have, part in zip(powers, parts, strict=True)]
+    return size, powers
 
 
 @cache
@@ -68,16 +49,14 @@ def factor(unit: str, base: str) -> float:
     written = re.sub(r"\s*([/*])\s*", r"\1", unit).replace("**", "^").replace("%", "percent").replace("°", "degree")
     if not UNIT.fullmatch(written):
         raise ValueError(f"'{unit}' is not a unit")
-    import pint
-
-    expression = re.sub(r"^/", "1/", re.sub(r"\^?([1-4])", r"**\1", written))
     try:
-        return float(_registry().Quantity(1.0, expression).to(base).magnitude)
-    except pint.DimensionalityError:
-        wanted = f"one like {base.replace('**', '')}" if base else "a plain number"
-        raise ValueError(f"'{unit}' is the wrong kind of unit: this needs {wanted}") from None
-    except (pint.UndefinedUnitError, ValueError):
+        (size, powers), (base_size, base_powers) = _in_bases(written), _in_bases(base)
+    except KeyError:
         raise ValueError(f"'{unit}' is not a known unit") from None
+    if powers != base_powers:
+        wanted = f"one like {base.replace('**', '')}" if base else "a plain number"
+        raise ValueError(f"'{unit}' is the wrong kind of unit: this needs {wanted}")
+    return size / base_size
 
 
 def plain(text: str) -> str:

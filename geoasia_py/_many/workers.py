@@ -7,7 +7,6 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from geoasia_py._errors import CaseError, RunError
@@ -29,17 +28,8 @@ class Where(NamedTuple):
 def _work(version: str, function: Callable[[Job], Done], job: Job) -> Done:
     if version != __version__:
         raise RunError(f"A worker has geoasia_py {__version__}, and this machine {version}; they must be the same.")
-    _share_the_machine()
-    return function(job)
-
-
-@cache
-def _share_the_machine() -> None:
-    import scipy.linalg  # noqa: F401 (its BLAS must be loaded to be limited)
-    from threadpoolctl import threadpool_limits
-
     use_one_thread()
-    threadpool_limits(1)
+    return function(job)
 
 
 def _follow_parent() -> None:

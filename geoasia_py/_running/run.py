@@ -8,8 +8,6 @@ from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 from geoasia_py._analysis import Analysis
 from geoasia_py._errors import RunError
 from geoasia_py._input.document import Source
@@ -24,6 +22,7 @@ from geoasia_py._results.section import draw_mechanism
 from geoasia_py._running import restart
 from geoasia_py._running.case import Case, load_case
 from geoasia_py._solver.relax import Stuck
+from geoasia_py._threads import blas_threads
 
 Place = str | PathLike[str]
 
@@ -44,8 +43,7 @@ def run(
     """
     case = case if isinstance(case, Case) else load_case(case)
     document, base = case._document, read_results(start_from)._path if start_from else None
-    # The kernels have the cores. BLAS threads gain nothing on these sizes, and spin while they wait.
-    with watching(progress) as shown, threadpool_limits(1), document.blame():
+    with watching(progress) as shown, blas_threads(1), document.blame():
         analysis, saved = Analysis(case._site), restart.load(base, case) if base else None
         for line in [
             *(f"Notice: {notice}." for notice in dict.fromkeys(case._site.notices)),

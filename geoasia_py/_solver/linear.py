@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
-from threadpoolctl import threadpool_limits
 
 from geoasia_py._compiled import kernel
 from geoasia_py._constants import Floats, Ints
 from geoasia_py._solver.dissection import dissect
 from geoasia_py._solver.frontal import analyse, factorise, substitute
-from geoasia_py._threads import thread_count
+from geoasia_py._threads import blas_threads, thread_count
 
 SHIFT = 1e-8
 ACCURACY = 1e-4
@@ -65,7 +64,7 @@ class LinearSolver:
         if pivoted:
             return self._pivot()
         try:
-            with threadpool_limits(thread_count()) if len(self.factors) > WORTH_THREADS else nullcontext():
+            with blas_threads(thread_count()) if len(self.factors) > WORTH_THREADS else nullcontext():
                 factorise(self.tree, matrix.data, self.factors)
         except np.linalg.LinAlgError:
             self._pivot()
