@@ -1,5 +1,6 @@
 """The command line: parse, call, print."""
 
+import gc
 import io
 import sys
 from collections.abc import Iterator
@@ -33,6 +34,17 @@ def _reported() -> Iterator[None]:
     except KeyboardInterrupt:
         print("Interrupted. A run or a sweep goes on with --resume.", file=sys.stderr)
         raise typer.Exit(130) from None
+
+
+@contextmanager
+def _loading() -> Iterator[None]:
+    """Libraries make many objects that last, and the garbage collector would go through them again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _version(asked: bool) -> None:
@@ -80,14 +92,14 @@ def run(
     start_from: Annotated[Path | None, typer.Option(help="Results of this case's first stages, to go on from.")] = None,
 ) -> None:
     """Run a case, and write a report and results for ParaView."""
-    from geoasia_py._results.summary import spoken_summary
+    with _loading():
+        from geoasia_py._results.summary import spoken_summary
+        from geoasia_py._running.run import run
 
     with _reported():
         try:
             print(
-                spoken_summary(
-                    api.run(case, out, overwrite=overwrite, resume=resume, start_from=start_from, progress=True)
-                )
+                spoken_summary(run(case, out, overwrite=overwrite, resume=resume, start_from=start_from, progress=True))
             )
         except api.RunError as error:
             if error.folder:
@@ -206,4 +218,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="geoasia")
+    gc.set_threshold(5000, 10, 30)
+    try:
+        app(prog_name="geoasia")
+    finally:
+        gc.freeze()  # or it would sweep everything once more on the way out

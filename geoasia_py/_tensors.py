@@ -3,8 +3,11 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from geoasia_py._compiled import formula
 from geoasia_py._constants import Floats
+from geoasia_py._lanes import select
 
 Vector = tuple[float, float, float]
 
@@ -65,6 +68,14 @@ def plus(a: Sym, s: float, b: Sym) -> Sym:
 def shifted(a: Sym, s: float) -> Sym:
     """a + s I"""
     return Sym(a.xx + s, a.yy + s, a.zz + s, a.xy, a.yz, a.zx)
+
+
+@formula
+def chosen(condition: bool, a: Sym, b: Sym) -> Sym:
+    return Sym(
+        select(condition, a.xx, b.xx), select(condition, a.yy, b.yy), select(condition, a.zz, b.zz),
+        select(condition, a.xy, b.xy), select(condition, a.yz, b.yz), select(condition, a.zx, b.zx),
+    )  # fmt: skip
 
 
 @formula
@@ -209,10 +220,10 @@ def eliminate(system: Floats, size: int, width: int) -> None:
             if abs(system[row, i]) > abs(system[best, i]):
                 best = row
         inverse = 1 / system[best, i]
-        for j in range(i, width):
+        for j in range(np.uint64(i), np.uint64(width)):
             system[best, j], system[i, j] = system[i, j], system[best, j] * inverse
         for row in range(size):
             factor = system[row, i]
             if row != i and factor != 0:
-                for j in range(i, width):
+                for j in range(np.uint64(i), np.uint64(width)):
                     system[row, j] -= factor * system[i, j]

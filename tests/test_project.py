@@ -8,8 +8,8 @@ from helpers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = [
-    "_version", "_errors", "_constants", "_threads", "_compiled", "_tensors", "_progress", "_input", "_mesh", "_soils",
-    "_case", "_fem", "_solver", "_works", "_results", "_analysis", "_lab", "_running", "_many", "_fitting",
+    "_version", "_errors", "_constants", "_threads", "_compiled", "_lanes", "_tensors", "_progress", "_input", "_mesh",
+    "_soils", "_case", "_fem", "_solver", "_works", "_results", "_analysis", "_lab", "_running", "_many", "_fitting",
     "_templates", "_cli", "__main__", "__init__",
 ]  # fmt: skip
 

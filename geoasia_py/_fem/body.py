@@ -23,6 +23,11 @@ def add_up(owners: Ints, values: Floats, size: int) -> Floats:
     return np.bincount(owners.ravel(), values.ravel(), size).astype(float, copy=False)
 
 
+def _as_bytes(array: np.ndarray) -> np.ndarray:
+    """numpy copies records field by field, several times more slowly."""
+    return array.view(np.uint8).reshape(len(array), -1)
+
+
 @dataclass
 class Skeleton:
     """The state of the soil. Displacement is counted from the mesh, also at nodes that were placed elsewhere."""
@@ -33,17 +38,25 @@ class Skeleton:
     points: Records  # [cell, Gauss point]
     strain: Floats  # [cell, Gauss point, 6], over the last step
     force: Floats  # [cell, node, axis]
+    volume: Floats  # [cell]
     table: float
 
     def copy(self) -> "Skeleton":
-        # As bytes: numpy copies records field by field, several times more slowly.
         return replace(
-            self, **{key: a.view(np.uint8).copy().view(a.dtype) for key, a in vars(self).items() if key != "table"}
+            self,
+            **{
+                key: _as_bytes(a).copy().view(a.dtype).reshape(a.shape)
+                for key, a in vars(self).items()
+                if key != "table"
+            },
         )
 
-    @property
-    def volume(self) -> Floats:
-        return np.einsum("ci->c", self.geometry["volume"])
+    def blank(self, absent: Ints) -> "Skeleton":
+        """For `Body.respond` to fill. Only the absent cells, which it leaves alone, are copied."""
+        arrays = {key: np.empty_like(getattr(self, key)) for key in ("geometry", "points", "strain", "force", "volume")}
+        for key, array in arrays.items():
+            _as_bytes(array)[absent] = _as_bytes(getattr(self, key))[absent]
+        return replace(self, **arrays)
 
 
 class Body:
@@ -68,6 +81,7 @@ class Body:
         self.compressibility = 1 / bulk_modulus if bulk_modulus else 0.0
         self.regime, self.placed_stress = np.zeros((2, len(mesh.cells)))
         """The initial seepage's pressure above the hydrostatic, and the vertical effective stress at placing."""
+        self.placed_volume, self.solids = np.zeros((2, len(mesh.cells)))
         self.datum = np.zeros((2, len(mesh.cells)))
         """The excess pressure and the vertical effective stress from which the pore pressure ratio counts."""
         dofs = mesh.cells[..., None] * mesh.dimension + np.arange(mesh.dimension)
@@ -79,7 +93,14 @@ class Body:
         geometry, points = undeformed(np.ones(count), mesh.dimension), fresh_points(np.zeros((*count, 6)), 2.0)
         strain, force = np.zeros((*count, 6)), np.zeros((*count, mesh.dimension))
         return Skeleton(
-            np.zeros_like(mesh.points), np.zeros(count[0]), geometry, points, strain, force, self.gravity.table
+            np.zeros_like(mesh.points),
+            np.zeros(count[0]),
+            geometry,
+            points,
+            strain,
+            force,
+            np.ones(count[0]),
+            self.gravity.table,
         )
 
     def place(self, state: Skeleton, cells: Ints, points: Records) -> None:
@@ -90,6 +111,8 @@ class Body:
         for name, value in (("placed", placed), ("gradient", gradient), ("volume", volume), ("solids", solids)):
             self.cells[name][cells] = value
         state.geometry[cells], state.points[cells] = undeformed(volume, self.mesh.dimension), points
+        state.volume[cells] = self.placed_volume[cells] = volume.sum(axis=1)
+        self.solids[cells] = solids.sum(axis=1)
         cell_forces(self.cells, cells, *self._present(state), state.force)
         vertical = -effective_stress(points)[..., self.mesh.dimension - 1].mean(axis=1)
         self.datum[1, cells] = self.placed_stress[cells] = vertical
@@ -111,7 +134,7 @@ class Body:
 
         def work(share: Share) -> None:
             for soil, cells in share:
-                deform(self.cells, cells, new.displacement, old.geometry, new.geometry, new.strain, faults)
+                deform(self.cells, cells, new.displacement, old.geometry, new.geometry, new.strain, new.volume, faults)
                 update_points(soil, cells, old.points, new.strain, dt, tolerance, new.points, faults)
                 cell_forces(self.cells, cells, *self._present(new), new.force)
 

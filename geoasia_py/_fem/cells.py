@@ -94,7 +94,14 @@ def deformation_gradient(cell: Record, point: int, displacement: Floats) -> Mat:
 
 @kernel
 def deform(
-    cells: Records, chosen: Ints, displacement: Floats, old: Records, new: Records, strain: Floats, faults: Ints
+    cells: Records,
+    chosen: Ints,
+    displacement: Floats,
+    old: Records,
+    new: Records,
+    strain: Floats,
+    volume: Floats,
+    faults: Ints,
 ) -> None:
     """The new geometry and the strain increments. Each point takes its cell's change of volume, so nothing locks."""
     for c in chosen:
@@ -111,6 +118,7 @@ def deform(
             put(now.R[i], rotation)
             put(now.U[i], stretch)
             now.volume[i] = ratio * cell.volume[i]
-        volumetric = math.log(total(now.volume) / total(before.volume))
+        volume[c] = total(now.volume)
+        volumetric = math.log(volume[c] / total(before.volume))
         for i in range(len(cell.volume)):
             put(strain[c, i], strain_increment(sym(before.U[i]), sym(now.U[i]), volumetric))

@@ -1,15 +1,15 @@
 """Damping of the pressure mode that alternates from cell to cell, which the displacements cannot feel."""
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 
 from geoasia_py._constants import Floats
-from geoasia_py._fem.seepage import Stencil
+from geoasia_py._fem.seepage import Stencil, summed
 
 STRENGTH = 0.5
 
 
-def checkerboard_storage(stencil: Stencil, centres: Floats, compliance: Floats) -> coo_array:
+def checkerboard_storage(stencil: Stencil, centres: Floats, compliance: Floats) -> csr_array:
     """A storage matrix S that acts only on what a plane cannot fit in the pressures round a node.
 
     It moves water between neighbours and makes none. `compliance` is each cell's volume over its shear modulus.
@@ -26,4 +26,6 @@ def checkerboard_storage(stencil: Stencil, centres: Floats, compliance: Floats) 
         rows, columns = np.repeat(cells, count, axis=1), np.tile(cells, count)
         parts.append(((weight[:, None, None] * rough).ravel(), rows.ravel(), columns.ravel()))
     values, rows, columns = map(np.concatenate, zip(*parts, strict=True))
-    return coo_array((values, (rows, columns)), (size, size))
+    matrix, slots = summed(rows, columns, size)
+    matrix.data[:] = np.bincount(slots, values)
+    return matrix

@@ -8,7 +8,7 @@ permeability, and on rectangular cells it is the two-point flux with the harmoni
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 
 from geoasia_py._compiled import formula, kernel
 from geoasia_py._constants import WATER_WEIGHT, Flags, Floats, Ints
@@ -32,6 +32,15 @@ class Stencil(NamedTuple):
 def ranks(owner: Ints) -> Ints:
     """The place of each item among those of its owner, for sorted owners."""
     return np.arange(len(owner)) - np.searchsorted(owner, owner)
+
+
+def summed(rows: Ints, columns: Ints, size: int) -> tuple[csr_array, Ints]:
+    """A matrix of zeros that stores each of these entries once, and where it stores each."""
+    keys, slots = np.unique(rows * size + columns, return_inverse=True)
+    first = np.searchsorted(keys, size * np.arange(size + 1))
+    return csr_array(
+        (np.zeros(len(keys)), (keys % size).astype(np.int32), first.astype(np.int32)), (size, size)
+    ), slots.astype(np.int32)
 
 
 class Seepage:
@@ -60,9 +69,9 @@ class Seepage:
         owner = np.repeat(np.arange(count), pressures**2)
         first, (row, col) = (np.cumsum(pressures) - pressures)[owner], np.divmod(ranks(owner), pressures[owner])
         size = len(mesh.cells) + len(drained)
-        self.matrix = coo_array((np.zeros(len(owner)), (members[first + row], members[first + col])), (size, size))
+        self.matrix, self.slots = summed(members[first + row], members[first + col], size)
 
-    def update(self, positions: Floats, permeability: Floats) -> coo_array:
+    def update(self, positions: Floats, permeability: Floats) -> csr_array:
         """H on the given geometry, for permeability[cell, axis]."""
         mesh, most = self.mesh, self.stencil.faces.max()
         faces, corners = (
@@ -73,7 +82,8 @@ class Seepage:
             positions, mesh.cells, mesh.shape.faces, self.wet, permeability / WATER_WEIGHT, self.axisymmetric, faces
         )
         system = np.empty((most, most + self.stencil.pressures.max()))
-        conductances(self.stencil, faces, corners, system, self.matrix.data)
+        self.matrix.data[:] = 0
+        conductances(self.stencil, (0,) * mesh.dimension, faces, corners, system, self.slots, self.matrix.data)
         return self.matrix
 
 
@@ -114,20 +124,22 @@ def measure_faces(
 
 
 @formula
-def corner_conductance(faces: Floats, sides: Ints, out: Floats) -> None:
+def corner_conductance(faces: Floats, sides: Ints, dimension: int, out: Floats) -> None:
     """The outflow through face i is the sum over j of out[i, j] (the cell's pressure - that of face j)."""
-    a, b, c = faces[sides[0]], faces[sides[1]], faces[sides[-1]]
-    third = (c[0], c[1], c[2]) if len(sides) == 3 else (0.0, 0.0, 1.0)
-    ways = Mat(a[0], a[1], a[2], b[0], b[1], b[2], third[0], third[1], third[2])
-    for i in range(len(sides)):
-        normal = faces[sides[i]]
-        row = times(cofactor(ways), normal[3], normal[4], normal[5])
-        for j in range(3):
-            out[i, j] = row[j] / determinant(ways)
+    a, b, c = faces[np.uint64(sides[0])], faces[np.uint64(sides[1])], faces[np.uint64(sides[dimension - 1])]
+    ways = Mat(a[0], a[1], a[2], b[0], b[1], b[2], c[0], c[1], c[2])
+    if dimension == 2:
+        ways = Mat(a[0], a[1], 0.0, b[0], b[1], 0.0, 0.0, 0.0, 1.0)
+    inverse = 1 / determinant(ways)
+    for i in range(dimension):
+        normal = faces[np.uint64(sides[i])]
+        out[i, 0], out[i, 1], out[i, 2] = times(
+            cofactor(ways), inverse * normal[3], inverse * normal[4], inverse * normal[5]
+        )
 
 
 @formula
-def face_pressures(stencil: Stencil, node: int, corners: Floats, system: Floats) -> None:
+def face_pressures(stencil: Stencil, node: int, dimension: int, corners: Floats, system: Floats) -> None:
     """Express the pressure of each face at a node by those of the cells and the drained faces."""
     first, size = stencil.first_corner[node], stencil.faces[node]
     for i in range(size):
@@ -135,34 +147,39 @@ def face_pressures(stencil: Stencil, node: int, corners: Floats, system: Floats)
             system[i, j] = 0.0
     for c in range(stencil.first_corner[node + 1] - first):
         face, column = stencil.face[first + c], stencil.column[first + c]
-        for i in range(len(face)):
+        for i in range(dimension):
+            row = system[np.uint64(face[i])]
             if column[i] >= 0:
-                system[face[i], face[i]] = system[face[i], size + column[i]] = 1.0
+                row[face[i]] = row[size + column[i]] = 1.0
                 continue
-            for j in range(len(face)):
-                system[face[i], face[j]] += corners[c, i, j]
-                system[face[i], size + c] += corners[c, i, j]
+            for j in range(dimension):
+                row[np.uint64(face[j])] += corners[c, i, j]
+                row[np.uint64(size + c)] += corners[c, i, j]
     eliminate(system, size, size + stencil.pressures[node])
 
 
 @kernel
-def conductances(stencil: Stencil, faces: Floats, corners: Floats, system: Floats, out: Floats) -> None:
+def conductances(
+    stencil: Stencil, axes: tuple[int, ...], faces: Floats, corners: Floats, system: Floats, slots: Ints, out: Floats
+) -> None:
+    """Only the length of `axes` matters: it is a constant to the compiler."""
     for node in range(len(stencil.faces)):
         first, entry = stencil.first_corner[node], stencil.first_entry[node]
         cells, size, width = stencil.first_corner[node + 1] - first, stencil.faces[node], stencil.pressures[node]
         for c in range(cells):
-            corner_conductance(faces[stencil.cell[first + c]], stencil.sides[first + c], corners[c])
-        face_pressures(stencil, node, corners, system)
-        for k in range(width * width):
-            out[entry + k] = 0.0
+            corner_conductance(faces[stencil.cell[first + c]], stencil.sides[first + c], len(axes), corners[c])
+        face_pressures(stencil, node, len(axes), corners, system)
         for c in range(cells):
             face, column = stencil.face[first + c], stencil.column[first + c]
-            for i in range(len(face)):
+            for i in range(len(axes)):
                 round_axis = faces[stencil.cell[first + c], stencil.sides[first + c, i], 6]
+                own, drain = slots[entry + c * width :], slots[entry + max(column[i], 0) * width :]
                 for k in range(width):
                     flux = 0.0
-                    for j in range(len(face)):
-                        flux += round_axis * corners[c, i, j] * ((k == c) - system[face[j], size + k])
-                    out[entry + c * width + k] += flux
+                    for j in range(len(axes)):
+                        flux += (
+                            round_axis * corners[c, i, j] * ((k == c) - system[np.uint64(face[j]), np.uint64(size + k)])
+                        )
+                    out[np.uint64(own[k])] += flux
                     if column[i] >= 0:
-                        out[entry + column[i] * width + k] -= flux
+                        out[drain[k]] -= flux

@@ -147,7 +147,7 @@ def step(soil: Any, path: Path, old: Point, work: Work) -> tuple[Point, int, flo
             break
         new, fault = update(soil, old, strain, dt, STRESS_TOLERANCE)
         if fault != SOUND or new.v <= 1:
-            return old, fault or NO_VOIDS, 0.0
+            return old, int(fault) or NO_VOIDS, 0.0
         if misses(path, cauchy(new, rotation), trial, work.system) < BALANCE:
             for i in range(SIZE):
                 work.pace[i] = trial[i] - z[i]

@@ -4,7 +4,7 @@ import numpy as np
 
 from geoasia_py._constants import Flags, Floats, Ints
 from geoasia_py._fem.body import Body, Skeleton
-from geoasia_py._fem.fields import CELL_FIELDS
+from geoasia_py._fem.fields import every_field
 from geoasia_py._results.reader import Frame
 
 
@@ -17,7 +17,7 @@ def take_frame(body: Body, state: Skeleton, present: Flags, arrival: Ints, vecto
     moved = state.displacement[nodes] - body.cells["placed"][cells].reshape(-1, mesh.dimension)[first]
     at_points = {"displacement": np.pad(moved, pad), "settlement": 0 - moved[:, -1]}
     at_points |= {name: np.pad(values[nodes], pad) for name, values in vectors.items()}
-    at_cells: dict[str, np.ndarray] = {name: field.of(body, state, cells) for name, field in CELL_FIELDS.items()}
+    at_cells = every_field(body, state, cells)
     at_cells["region"] = mesh.region_numbers[cells].astype(np.int32)
     return Frame(
         np.pad(body.positions(state)[nodes], pad), connectivity.reshape(copies.shape), cells, at_points, at_cells

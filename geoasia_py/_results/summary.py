@@ -34,8 +34,8 @@ class Audit:
     def add(self, reached: Reached, conditions: Conditions) -> None:
         state, wet = reached.state, conditions.wet
         self.ever_wet |= wet
-        placed = self.body.cells["volume"].sum(axis=1)[wet]
-        lost = float((self.body.cells["volume"].sum(axis=1) - state.skeleton.volume)[self.ever_wet].sum())
+        placed = self.body.placed_volume[wet]
+        lost = float((self.body.placed_volume - state.skeleton.volume)[self.ever_wet].sum())
         self.force, self.water = (
             max(self.force, reached.imbalance),
             max(self.water, abs(lost - state.discharged - state.compressed)),

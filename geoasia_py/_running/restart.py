@@ -18,7 +18,7 @@ from geoasia_py._solver.newton import Effort
 from geoasia_py._works.fill import Placed
 
 KINDS: dict[str, Any] = {kind.__name__: kind for kind in (Position, State, Skeleton, Motion, Sizes, Effort, Placed)}
-BODY = ("cells", "datum", "placed_stress")
+BODY = ("cells", "datum", "placed_stress", "placed_volume", "solids")
 AUDIT = ("effort", "force", "water", "smoothed", "volume", "warnings", "imposed", "ever_wet", "sheared")
 
 

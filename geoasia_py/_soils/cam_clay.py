@@ -11,6 +11,7 @@ from geoasia_py._compiled import formula
 from geoasia_py._constants import Floats, Records
 from geoasia_py._errors import Mistake
 from geoasia_py._input.units import Number, Stress
+from geoasia_py._lanes import select
 from geoasia_py._soils.law import Material, Start, fresh_points, mean_pressure
 
 REFERENCE_PRESSURE = 98.1
@@ -21,9 +22,8 @@ def shortfall(floor: float, start: float, end: float) -> float:
     """The mean of max(floor - p, 0) while ln p runs evenly from start to end."""
     log_floor = math.log(floor / REFERENCE_PRESSURE)
     low, high = min(min(start, end) - log_floor, 0.0), min(max(start, end) - log_floor, 0.0)
-    if abs(end - start) < 1e-6:
-        return floor * (1 - math.exp((low + high) / 2))
-    return floor * (high - low - math.exp(high) + math.exp(low)) / abs(end - start)
+    at_low, at_high, change = math.exp(low), math.exp(high), abs(end - start)
+    return floor * select(change < 1e-6, 1 - (at_low + at_high) / 2, (high - low - at_high + at_low) / change)
 
 
 class CamClay(Material):

@@ -87,12 +87,14 @@ class Material(Keys):
     shorthand = "preset"
     Constants: ClassVar[type]
     """The named tuple that the kernels take. Its type selects them."""
-    update: ClassVar[Callable[..., tuple[Point, int]]]
+    update: ClassVar[Callable[..., tuple[Point, float]]]
     """(constants, point, strain, dt, tolerance) -> the new point, and SOUND or a fault"""
     tangent: ClassVar[Callable[..., None]]
     """(constants, new point, strain, dt, out): fills the 6 x 6 matrix that takes engineering strain to stress"""
     state_keys: ClassVar[tuple[str, ...]] = ()
     """Which of OCR, structure and anisotropy mean something to the law."""
+    in_lanes: ClassVar[bool] = False
+    """Whether `update` is written so that it also takes eight points at once; see _lanes.py."""
     needs_time: ClassVar[bool] = False
     """Whether its response depends on the rate."""
 

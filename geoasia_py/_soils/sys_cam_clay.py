@@ -31,6 +31,7 @@ class SysCamClay(CamClay):
     Constants = SysConstants
     update = update
     tangent = tangent
+    in_lanes = True
     state_keys = ("OCR", "structure", "anisotropy")
 
     overconsolidation: Overconsolidation = Field(description="the law of the subloading surface")

@@ -2,6 +2,7 @@
 
 The variables are ln p, the stress ratio eta = S / p, beta and R*. In them the rates do not depend on the size of the
 stress, and p cannot turn negative. R is not integrated: the state equation gives it, so that equation always holds.
+In a mesh the update takes eight points at once, so it chooses by `select` rather than by `if`.
 """
 
 import math
@@ -9,9 +10,10 @@ from typing import NamedTuple
 
 from geoasia_py._compiled import formula, kernel
 from geoasia_py._constants import Floats, Records
+from geoasia_py._lanes import all_of, any_of, select
 from geoasia_py._soils.cam_clay import REFERENCE_PRESSURE, shortfall
 from geoasia_py._soils.law import RUNAWAY, SNAP_BACK, SOUND, Point, fill_hooke, hooke, load
-from geoasia_py._tensors import Sym, deviator, inner, plus, scaled, shifted, trace
+from geoasia_py._tensors import Sym, chosen, deviator, inner, plus, scaled, shifted, trace
 
 MAX_SUBSTEPS = 4000
 
@@ -71,10 +73,12 @@ def flow(soil: SysConstants, y: Variables, v: float) -> Flow:
     eta_star, size = math.sqrt(eta_star2), soil.M**2 + eta_star2
     alpha = dilatancy(soil, y)
     left = max(1 - y.R_star, 0.0)
-    law = soil.a * (left if soil.b == 1 and soil.c == 1 else y.R_star ** (soil.b - 1) * left**soil.c)
+    law = soil.a * left
+    if soil.b != 1 or soil.c != 1:
+        law = soil.a * math.exp((soil.b - 1) * math.log(y.R_star) + soil.c * math.log(left + 1e-300))
     structure = law * ((1 - soil.cs) * alpha + 2 * soil.cs * eta_star)
     ln_R = max(log_R(soil, y, v), -200.0)
-    overconsolidation = -soil.m * ln_R * math.exp(-ln_R) * math.sqrt(6 * eta_star2 + alpha**2 / 3)
+    overconsolidation = -soil.m * ln_R * math.exp(-ln_R) * math.sqrt(6 * eta_star2 + alpha * alpha / 3)
     rotation = 4 * soil.br * eta_star2 / size * (soil.mb * eta_star - math.sqrt(1.5) * inner(eta_hat, y.beta))
     slope = v / (soil.lambda_ - soil.kappa)  # J / (M D)
     hardening = slope * size * (alpha + soil.M * (rotation - structure + overconsolidation))
@@ -85,7 +89,7 @@ def flow(soil: SysConstants, y: Variables, v: float) -> Flow:
 def loading(now: Flow, shear: float, strain: Sym) -> tuple[float, float]:
     """Numerator and denominator of the plastic multiplier. The soil loads where the numerator is positive."""
     numerator = 6 * shear * inner(now.eta_hat, strain) - now.bulk * now.alpha * trace(strain)
-    return numerator, 12 * shear * now.eta_star**2 + now.bulk * now.alpha**2 + now.hardening
+    return numerator, 12 * shear * now.eta_star * now.eta_star + now.bulk * now.alpha * now.alpha + now.hardening
 
 
 @formula
@@ -93,12 +97,13 @@ def rates(soil: SysConstants, y: Variables, v: float, strain: Sym) -> Variables:
     """Change of each variable over the whole increment at the present rate: NaN where no multiplier exists."""
     bulk = v / soil.kappa
     shear, eta_hat, alpha = soil.shear_ratio * bulk, plus(y.eta, -1.0, y.beta), dilatancy(soil, y)
-    if 6 * shear * inner(eta_hat, strain) <= bulk * alpha * trace(strain):
+    unloads = 6 * shear * inner(eta_hat, strain) <= bulk * alpha * trace(strain)
+    if all_of(unloads):
         eta = plus(scaled(2 * shear, deviator(strain)), bulk * trace(strain), y.eta)
-        return Variables(-bulk * trace(strain), eta, Sym(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0)
+        return Variables(-bulk * trace(strain), eta, scaled(0.0, y.beta), 0.0 * v)
     now = flow(soil, y, v)
     numerator, denominator = loading(now, shear, strain)
-    multiplier = numerator / denominator if denominator > 0 else math.nan
+    multiplier = select(unloads, 0.0, select(denominator > 0, numerator / denominator, math.nan))
     log_p = -now.bulk * (trace(strain) + multiplier * now.alpha)
     eta = plus(scaled(2 * shear, plus(deviator(strain), -3 * multiplier, now.eta_hat)), -log_p, y.eta)
     turning = 2 * now.eta_star * multiplier * soil.br * v * soil.M / (soil.lambda_ - soil.kappa)
@@ -120,9 +125,16 @@ def variables(point: Point) -> Variables:
 
 
 @formula
-def size_of(change: Variables, y: Variables) -> float:
+def square_of(change: Variables, y: Variables) -> float:
     tensors = inner(change.eta, change.eta) / (1 + inner(y.eta, y.eta)) + inner(change.beta, change.beta)
-    return math.sqrt(change.log_p**2 + tensors + (change.R_star / y.R_star) ** 2)
+    structure = change.R_star / y.R_star
+    return change.log_p * change.log_p + tensors + structure * structure
+
+
+@formula
+def either(condition: bool, a: Variables, b: Variables) -> Variables:
+    eta, beta = chosen(condition, a.eta, b.eta), chosen(condition, a.beta, b.beta)
+    return Variables(select(condition, a.log_p, b.log_p), eta, beta, select(condition, a.R_star, b.R_star))
 
 
 @formula
@@ -134,49 +146,52 @@ def substep(
     If even Euler's rule would nearly do for the whole increment, the midpoint rule finishes it at half the cost.
     """
     swell = math.exp(h * trace(strain) / 4)
-    k2 = rates(soil, advanced(y, h / 2, k1), v * swell**2, strain)
-    if h == 1 and size_of(advanced(k2, -1.0, k1), y) < 4 * tolerance and size_of(k2, y) ** 2 < 4 * tolerance:
-        return advanced(y, h, k2), v * swell**4, k2, 0.0
-    k3 = rates(soil, advanced(y, 3 * h / 4, k2), v * swell**3, strain)
+    half_way, new_v = v * swell * swell, v * (swell * swell) * (swell * swell)
+    k2 = rates(soil, advanced(y, h / 2, k1), half_way, strain)
+    easy = (h == 1) & (square_of(advanced(k2, -1.0, k1), y) < (4 * tolerance) ** 2) & (square_of(k2, y) < 4 * tolerance)
+    if all_of(easy | (h == 0)):
+        return advanced(y, h, k2), new_v, k2, 0.0 * h
+    k3 = rates(soil, advanced(y, 3 * h / 4, k2), half_way * swell, strain)
     new = advanced(advanced(advanced(y, 2 * h / 9, k1), h / 3, k2), 4 * h / 9, k3)
-    k4 = rates(soil, new, v * swell**4, strain)
+    k4 = rates(soil, new, new_v, strain)
     gap = advanced(advanced(advanced(k4, 5 / 9, k1), -2 / 3, k2), -8 / 9, k3)
-    return new, v * swell**4, k4, h / 8 * size_of(gap, y)
+    return either(easy, advanced(y, h, k2), new), new_v, k4, select(easy, 0.0, h / 8 * math.sqrt(square_of(gap, y)))
 
 
 @formula
-def fault(soil: SysConstants, y: Variables, v: float, strain: Sym) -> int:
+def fault(soil: SysConstants, y: Variables, v: float, strain: Sym) -> float:
     now = flow(soil, y, v)
     _, denominator = loading(now, soil.shear_ratio * now.bulk, strain)
-    return SNAP_BACK if denominator < -0.05 * now.hardening else RUNAWAY
+    return select(denominator < -0.05 * now.hardening, 1.0 * SNAP_BACK, 1.0 * RUNAWAY)
 
 
-def update(soil: SysConstants, point: Point, strain: Sym, dt: float, tolerance: float) -> tuple[Point, int]:
-    """Follow a straight strain path in substeps whose error is under `tolerance`.
+def update(soil: SysConstants, point: Point, strain: Sym, dt: float, tolerance: float) -> tuple[Point, float]:
+    """Follow a straight strain path in substeps whose error is under `tolerance`. A point that has ended has h = 0.
 
     The rates are continuous where unloading turns into loading, so error control finds that point unaided. Below the
     floor, a spring beside the soil makes the elastic moduli up to those that it has at the floor.
     """
     y, v, floor_stress = variables(point), point.v, point.floor_stress
-    rate = rates(soil, y, v, strain)
-    log_floor = math.log(soil.floor / REFERENCE_PRESSURE)
-    left, h = 1.0, 1.0
+    rate, log_floor = rates(soil, y, v, strain), math.log(soil.floor / REFERENCE_PRESSURE)
+    left = h = 0.0 * v + 1
     for _ in range(MAX_SUBSTEPS):
         new, new_v, new_rate, error = substep(soil, y, v, rate, strain, h, tolerance)
-        if error <= tolerance:
-            if min(y.log_p, new.log_p) < log_floor:
-                bulk = shortfall(soil.floor, y.log_p, new.log_p) * (v + new_v) / (2 * soil.kappa)
-                floor_stress = plus(floor_stress, h, hooke(bulk, soil.shear_ratio * bulk, strain))
-            y, v, rate, left = new, new_v, new_rate, left - h
-            if left <= 0:
-                break
-        h = min(left, h * (min(0.85 * (tolerance / error) ** (1 / 3), 4.0) if error < 500 * tolerance else 0.1))
-        if h < 1e-12 * left:
+        taken = (error <= tolerance) & (h > 0)
+        low = taken & (min(y.log_p, new.log_p) < log_floor)
+        if any_of(low):
+            bulk = select(low, shortfall(soil.floor, y.log_p, new.log_p) * (v + new_v) / (2 * soil.kappa), 0.0)
+            floor_stress = plus(floor_stress, h, hooke(bulk, soil.shear_ratio * bulk, strain))
+        y, rate = either(taken, new, y), either(taken, new_rate, rate)
+        v, left = select(taken, new_v, v), select(taken, left - h, left)
+        if all_of((left <= 0) | (h == 0)):
             break
+        growth = min(0.85 * math.exp(math.log(tolerance / (error + 1e-30)) / 3), 4.0)
+        h = min(left, h * select(error < 500 * tolerance, growth, 0.1))
+        h = select(h < 1e-12 * left, 0.0, h)
     y = Variables(y.log_p, deviator(y.eta), y.beta, min(y.R_star, 1.0))
     stress = scaled(REFERENCE_PRESSURE * math.exp(y.log_p), shifted(y.eta, -1.0))
     reached = Point(stress, floor_stress, y.beta, point.memory, v, math.exp(log_R(soil, y, v)), y.R_star)
-    return reached, SOUND if left <= 0 else fault(soil, y, v, strain)
+    return reached, 0.0 * left if all_of(left <= 0) else select(left <= 0, 1.0 * SOUND, fault(soil, y, v, strain))
 
 
 def tangent(soil: SysConstants, point: Point, strain: Sym, dt: float, out: Floats) -> None:

@@ -30,7 +30,7 @@ class Inertia:
         if dynamics and dynamics.stiffness_damping:
             self.viscous = dynamics.stiffness_damping * body.elastic_matrices(system.shares, skeleton)
         if dynamics and len(system.wet):
-            permeability = system.permeability(body.cells["solids"].sum(axis=1) / skeleton.volume)
+            permeability = system.permeability(body.solids / skeleton.volume)
             open_faces = np.union1d(conditions.head.places, dynamics.continued)
             self.lagging = lagging_water(body, skeleton, permeability, conditions.wet, open_faces)
 

@@ -40,7 +40,7 @@ class System:
     def __init__(self, body: Body, conditions: Conditions, state: Skeleton) -> None:
         mesh = body.mesh
         self.body, self.conditions, self.shares = body, conditions, body.shares(conditions.present)
-        self.equation = conditions.equation.ravel()
+        self.equation, self.absent = conditions.equation.ravel(), np.flatnonzero(~conditions.present)
         self.free, self.wet = np.flatnonzero(self.equation >= 0), np.flatnonzero(conditions.wet)
         self.unknown_of_free, self.motions = self.equation[self.free], int(self.equation.max()) + 1
         self.linked, self.pressures = (
@@ -58,7 +58,7 @@ class System:
         pressure[self.wet] = self.motions + np.arange(len(self.wet))
         unknowns = np.c_[self.equation[body.dofs], pressure[: len(mesh.cells)]]
         unknowns[~conditions.present] = -1
-        sparse = {"flow": self.seepage.matrix, "smoothing": self.smoothing}
+        sparse = {"flow": self.seepage.matrix.tocoo(), "smoothing": self.smoothing.tocoo()}
         parts = {name: (pressure[part.row, None], pressure[part.col, None]) for name, part in sparse.items()}
         link_dofs = conditions.links.dofs[self.linked]
         joined = np.c_[self.equation[link_dofs], np.arange(self.pressures.stop, self.size)]

@@ -33,11 +33,7 @@ class Water:
     ) -> None:
         body, share = system.body, span[1] - span[0]
         self.system, self.old, self.flowing, self.dt = system, old, flowing, conditions.duration * share
-        self.weight, self.old_volume, self.solids = (
-            self.dt * flowing.weight,
-            old.volume,
-            np.einsum("ci->c", body.cells["solids"]),
-        )
+        self.weight, self.old_volume, self.solids = self.dt * flowing.weight, old.volume, body.solids
         self.flow, self.driving = system.seepage.matrix, np.zeros(system.seepage.matrix.shape[0])
         fraction, count = span[0] + flowing.moment * share, len(old.excess)
         self.to_drains, self.suction = np.zeros(count), float(conditions.suction.at(fraction)[0])
@@ -57,10 +53,10 @@ class Water:
         """What each cell has more than it should. `lagged` is the inflow due to acceleration."""
         body, count = self.system.body, len(change)
         self.driving[:count] = self.flowing.known + self.flowing.weight * change
-        self.outflow = self.dt * np.atleast_1d(self.flow @ self.driving)
+        self.outflow = self.dt * (self.flow @ self.driving)
         self.drained = self.dt * self.to_drains * (self.driving[:count] + self.suction)
         self.smoothed, self.volume, self.stored = (
-            np.atleast_1d(self.system.smoothing @ change),
+            self.system.smoothing @ change,
             new.volume,
             np.zeros(count),
         )

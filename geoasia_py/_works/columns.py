@@ -24,17 +24,28 @@ def follow(mesh: Mesh, positions: Floats, chosen: Flags, starts: Floats, cells: 
     leads_out = way * normals[..., -1] > 1e-9 * np.linalg.norm(normals, axis=-1)
     rise = np.where(leads_out, normals[..., -1], np.nan)
     onward = mesh.touches(chosen)
+    # Each face as the height of its plane: level + slope . (x, y). Faces come first, which makes the minimum quick.
+    slopes = -normals[..., :-1] / rise[..., None]
+    levels = np.nan_to_num(
+        way * (centres[..., -1] - ((centres[..., :-1] - positions[0, :-1]) * slopes).sum(axis=-1)), nan=np.inf
+    ).T.copy()
+    slopes, plans = np.nan_to_num(way * slopes).T.copy(), (starts[:, :-1] - positions[0, :-1]).T.copy()
     end, face = starts[:, -1].copy(), np.empty(len(starts), int)
     lines = np.arange(len(starts))
     pieces: list[tuple[np.ndarray, ...]] = []
     while len(lines) and len(pieces) <= len(mesh.cells):
-        aside = ((centres[cells, :, :-1] - starts[lines, None, :-1]) * normals[cells, :, :-1]).sum(axis=-1)
-        distance = np.nan_to_num(way * (centres[cells, :, -1] + aside / rise[cells] - end[lines, None]), nan=np.inf)
-        length = np.maximum(distance.min(axis=1), 0)
+        reached = levels.take(cells, 1) + sum(
+            slope.take(cells, 1) * plan[lines] for slope, plan in zip(slopes, plans, strict=True)
+        )
+        length = np.maximum(reached.min(axis=0) - way * end[lines], 0)
         pieces.append((length, lines.astype(np.int32), cells.astype(np.int32)))
         end[lines] += way * length
-        face[lines] = cells * mesh.sides + distance.argmin(axis=1)
-        lines = lines[onward[face[lines]]]
-        cells = mesh.opposite[face[lines]] // mesh.sides
+        face[lines] = left = cells * mesh.sides + reached.argmin(axis=0)
+        lines, cells = lines[onward[left]], mesh.opposite[left[onward[left]]] // mesh.sides
     length, lines, cells = (np.concatenate(part) for part in zip(*pieces, strict=True))
     return Columns(csr_array((length, (lines, cells)), (len(starts), len(mesh.cells))), end, face)
+
+
+def from_gauss_points(mesh: Mesh, positions: Floats, chosen: Flags) -> Columns:
+    starts = (mesh.shape.values @ positions[mesh.cells[chosen]]).reshape(-1, mesh.dimension)
+    return follow(mesh, positions, chosen, starts, np.repeat(np.flatnonzero(chosen), mesh.cells.shape[1]))

@@ -76,5 +76,5 @@ def fill_height(site: Site, body: Body, stage: int, share: float) -> float:
     lengths = sum(follow(mesh, mesh.points, fill, mesh.centres[cells], cells, way).lengths for way in (1, -1))
     designed = np.ones(len(fill))
     designed[cells] = gradients(mesh.points[mesh.cells[cells]], site.axisymmetric)[1].sum(axis=1)
-    weights = body.cells["volume"].sum(axis=1) / designed * np.where(site.arrival == stage, share, 1)
+    weights = body.placed_volume / designed * np.where(site.arrival == stage, share, 1)
     return float((lengths @ weights).max(initial=0))

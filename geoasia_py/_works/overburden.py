@@ -12,7 +12,7 @@ from geoasia_py._fem.body import Body
 from geoasia_py._fem.cells import gradients
 from geoasia_py._mesh.mesh import spoken_place
 from geoasia_py._soils.law import POINT, Start, about_vertical, leaning, refuse_impossible
-from geoasia_py._works.columns import follow
+from geoasia_py._works.columns import from_gauss_points
 from geoasia_py._works.site import Site, Zone
 
 
@@ -33,9 +33,9 @@ class Deposit:
         nodes = positions[mesh.cells[chosen]]
         self.places, self.volume = mesh.shape.values @ nodes, gradients(nodes, body.axisymmetric)[1]
         self.heights = nodes[..., -1]
-        starts = self.places.reshape(-1, mesh.dimension)
-        columns = follow(mesh, positions, chosen, starts, np.repeat(self.cells, nodes.shape[1]))
-        self.lengths, self.surface = columns.lengths[:, self.cells], columns.end.reshape(self.volume.shape)
+        original = positions is mesh.points and np.array_equal(chosen, site.present(-1))
+        columns = site.verticals if original else from_gauss_points(mesh, positions, chosen)
+        self.lengths, self.surface = columns.lengths, columns.end.reshape(self.volume.shape)
         self.parts = [self._part(site, zone) for zone in site.zones if chosen[zone.cells].any()]
 
     def _part(self, site: Site, zone: Zone) -> Part:
@@ -68,10 +68,12 @@ class Deposit:
         emerged = np.maximum(self.surface, table) - np.maximum(height, table)
         air = ((self.heights.max(axis=1) - table) / np.ptp(self.heights, axis=1)).clip(0, 1) * (1 - cells["saturation"])
         solids, K0 = np.full(len(self.cells), 0.5), np.empty(height.shape)
+        weights = np.zeros(len(self.body.cells))
         for part in self.parts:
             K0[part.rows] = part.K0
         for _ in range(100):
-            submerged = self.lengths @ ((cells["grain_density"] - 1) * solids - air * (1 - solids))
+            weights[self.cells] = (cells["grain_density"] - 1) * solids - air * (1 - solids)
+            submerged = self.lengths @ weights
             vertical = self.surcharge + gravity.water_weight * (submerged.reshape(height.shape) + emerged)
             vertical = vertical - np.reshape(regime, (-1, 1))
             if (lifted := vertical.mean(axis=1)).min() < -1e-6:

@@ -20,9 +20,7 @@ class Regime:
         from scipy.sparse.linalg import splu
 
         system, body, wet = self.system, self.system.body, self.system.wet
-        flow = system.seepage.update(
-            body.mesh.points, system.permeability(body.cells["solids"].sum(axis=1) / state.volume)
-        )
+        flow = system.seepage.update(body.mesh.points, system.permeability(body.solids / state.volume))
         rows, pressure = flow.tocsr()[wet], np.zeros(len(body.cells))
         matrix = rows[:, wet].tocsc()
         matrix.setdiag(matrix.diagonal() * (1 + 1e-14))  # soil that is sealed all round stays hydrostatic

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from geoasia_py._fem.body import Body
 from geoasia_py._input.keys import look_up
 from geoasia_py._mesh.source import make_mesh
 from geoasia_py._soils.law import Material
+from geoasia_py._works.columns import Columns, from_gauss_points
 from geoasia_py._works.constraints import Constraints
 
 NEVER = 1 << 40
@@ -76,6 +78,11 @@ class Site:
     def per_run(self) -> str:
         """What follows the unit of a force or a volume."""
         return "/m" if self.keys.geometry == "plane_strain" else ""
+
+    @cached_property
+    def verticals(self) -> Columns:
+        """Up from each Gauss point of the original ground."""
+        return from_gauss_points(self.mesh, self.mesh.points, self.present(-1))
 
     def present(self, stage: int) -> Flags:
         """The cells that are there during a stage; stage -1 is the initial state."""

@@ -119,14 +119,19 @@ class Supports:
 
 
 def _paired(mesh: Mesh, own: Ints, other: Ints, key: KeyPath) -> tuple[Ints, Ints]:
-    from scipy.spatial import KDTree
-
     places, opposite = mesh.points[own], mesh.points[other]
     if len(own) != len(other) or not len(own) or np.array_equal(own, other):
         raise Mistake(key, f"needs two different sides with as many nodes each; these have {len(own)} and {len(other)}")
-    distances, nearest = KDTree(opposite - opposite.mean(axis=0)).query(places - places.mean(axis=0))
+    places, opposite = places - places.mean(axis=0), opposite - opposite.mean(axis=0)
+    skew = np.sqrt([2, 3, 5])[: mesh.dimension]  # no two nodes of a regular side lie alike along this
+    nearest = np.argsort(opposite @ skew)[np.argsort(np.argsort(places @ skew))]
+    distances = np.linalg.norm(opposite[nearest] - places, axis=1)
     if distances.max() > 1e-6 * mesh.size:
-        raise Mistake(key, f"the node at {spoken_place(places[distances.argmax()])} has none opposite")
+        from scipy.spatial import KDTree  # slow to load
+
+        distances, nearest = KDTree(opposite).query(places)
+    if distances.max() > 1e-6 * mesh.size:
+        raise Mistake(key, f"the node at {spoken_place(mesh.points[own[distances.argmax()]])} has none opposite")
     return own, other[nearest]
 
 
