@@ -119,4 +119,5 @@ class Analysis:
             self.systems.append(system := System(self.body, conditions, state.skeleton))
         else:
             system.refresh(state.skeleton)
+            system.solver.forget()
         return system

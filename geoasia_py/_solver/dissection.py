@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from geoasia_py._compiled import formula, kernel
 from geoasia_py._constants import Floats, Ints
 
-LEAF = 16
+LEAF, PANEL = 32, 768  # unknowns in the smallest part, and the most that are eliminated together
 
 
 class Graph(NamedTuple):
@@ -74,7 +74,9 @@ def dissect(matrix: csr_array, places: Floats) -> tuple[Ints, Ints, Ints]:
         halves = [half.copy() for half in (members[:, :low], members[:, low : low + high]) if half.size]
         for half in halves:
             order(half)
-        groups.append((members[0, low + high :], len(halves)))
+        separator = members[0, low + high :]
+        for first in range(0, max(len(separator), 1), PANEL):
+            groups.append((separator[first : first + PANEL], 1 if first else len(halves)))
 
     order(np.ascontiguousarray(placed[np.argsort(along[:, placed], axis=1, kind="stable")]))
     groups.append((np.flatnonzero(np.isnan(places[:, 0])), 1))

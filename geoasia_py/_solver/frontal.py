@@ -4,6 +4,7 @@ Each group of unknowns is eliminated in a dense front by BLAS, with pivoting ins
 found once. On these matrices that is several times faster than SuperLU in 2D, and far more so in 3D.
 """
 
+from contextlib import nullcontext
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,10 @@ from scipy.sparse import csr_array
 
 from geoasia_py._compiled import allocating_kernel, formula, kernel
 from geoasia_py._constants import Floats, Ints
+from geoasia_py._threads import blas_threads, side_by_side
+
+NEGLIGIBLE = 1e-18  # in a matrix scaled to a unit diagonal
+WORTH_BLAS_THREADS = 2000  # unknowns in a front
 
 
 class Tree(NamedTuple):
@@ -68,71 +73,107 @@ def _find_slots(tree: Tree, rows: Ints, columns: Ints, place: Ints) -> None:
 
 
 def analyse(graph: csr_array, order: Ints, sizes: Ints, children: Ints) -> Tree:
-    rank, first, ordered = np.argsort(order), np.r_[0, np.cumsum(sizes)], graph[order]
-    first_rim, rim = _rims(first, children, ordered.indptr.astype(int), rank[ordered.indices])
+    rank, first, ordered = np.argsort(order).astype(np.int32), np.r_[0, np.cumsum(sizes)], graph[order]
+    first_rim, rim = _rims(first, children, ordered.indptr.astype(int), rank[ordered.indices].astype(int))
     rim = rim[np.lexsort((rim, np.repeat(np.arange(len(sizes)), np.diff(first_rim))))]
     rows, columns = np.repeat(rank, np.diff(graph.indptr)), rank[graph.indices]
-    taker = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)[np.minimum(rows, columns)]
+    taker = np.repeat(np.arange(len(sizes), dtype=np.min_scalar_type(len(sizes))), sizes)[np.minimum(rows, columns)]
     first_entry = np.r_[0, np.cumsum(np.bincount(taker, minlength=len(sizes)))]
     first_factor = np.r_[0, np.cumsum(sizes * (sizes + 2 * np.diff(first_rim)))]
-    tree = Tree(first, children, first_rim, rim, first_entry, np.argsort(taker, kind="stable"), rows * 0, first_factor)
-    _find_slots(tree, rows, columns, np.empty(len(order), int))
+    entries = np.argsort(taker, kind="stable").astype(np.uint32)
+    tree = Tree(first, children, first_rim, rim, first_entry, entries, np.empty(len(rows), int), first_factor)  # type: ignore[arg-type]
+    _find_slots(tree, rows, columns, np.empty(len(order), int))  # type: ignore[arg-type]
     return tree
 
 
 @allocating_kernel
 def blocks(tree: Tree, group: int, factors: Floats) -> tuple[Floats, Floats, Floats]:
-    """The inverse of A11, then A21, then the inverse times A12."""
+    """The inverse of A11, then A21 transposed, then minus the inverse times A12."""
     own, rim = tree.first[group + 1] - tree.first[group], tree.first_rim[group + 1] - tree.first_rim[group]
     lower = tree.first_factor[group] + own * own
     upper = lower + own * rim
     inverse = factors[tree.first_factor[group] : lower].reshape(own, own)
-    return inverse, factors[lower:upper].reshape(rim, own), factors[upper : upper + own * rim].reshape(own, rim)
+    return inverse, factors[lower:upper].reshape(own, rim), factors[upper : upper + own * rim].reshape(own, rim)
 
 
 @formula
-def copy_block(front: Floats, row: int, column: int, out: Floats) -> None:
+def flush(source: Floats, factor: float, out: Floats) -> None:
+    """Products of what is left cannot be subnormal, which would slow the processor a hundredfold."""
     for i in range(out.shape[0]):
-        source, target = front[row + i, column:], out[i]
+        given, target = source[i], out[i]
         for j in range(out.shape[1]):
-            target[j] = source[j]
+            target[j] = factor * given[j] if abs(given[j]) > NEGLIGIBLE else 0.0
+
+
+@formula
+def add_block(
+    update: Floats, row: int, rows: Ints, column: int, columns: Ints, first: tuple[int, int], out: Floats
+) -> None:
+    """Add the part of a child's update from (row, column) on, at those places in a block that begins at `first`."""
+    for i in range(len(rows)):
+        source, target = update[row + i, column:], out[rows[i] - first[0]]
+        for j in range(len(columns)):
+            target[np.uint64(columns[j] - first[1])] += source[j]
 
 
 @allocating_kernel
-def factorise(tree: Tree, data: Floats, factors: Floats) -> None:
-    place, waiting = np.empty(tree.first[-1], np.int64), [(0, np.empty((0, 0)))]
-    for group in range(len(tree.children)):
-        own, size = number_front(tree, group, place)
-        flat = np.zeros(size * size)
-        front = flat.reshape(size, size)
+def _eliminate(tree: Tree, data: Floats, factors: Floats, first: int, last: int, one: tuple, other: tuple) -> Floats:
+    """Groups `first` to `last`. `one` and `other` are earlier groups with their updates. Returns the last update."""
+    place, waiting = np.empty(tree.first[-1], np.int64), [one, other]
+    for group in range(first, last + 1):
+        (own, size), (inverse, lower, upper) = number_front(tree, group, place), blocks(tree, group, factors)
+        children = [waiting.pop() for _ in range(tree.children[group])]
+        top, left = np.zeros((own, size), data.dtype), np.zeros((size - own, own), data.dtype)
         for k in range(tree.first_entry[group], tree.first_entry[group + 1]):
-            flat[tree.slots[k]] = data[tree.entries[k]]
-        for _ in range(tree.children[group]):
-            child, update = waiting.pop()
-            places = place[tree.rim[tree.first_rim[child] : tree.first_rim[child + 1]]]
-            for i in range(len(places)):
-                target, source = front[places[i]], update[i]
-                for j in range(len(places)):
-                    target[np.uint64(places[j])] += source[j]
-        (inverse, lower, upper), update = blocks(tree, group, factors), np.zeros((size - own, size - own))
+            row, column = divmod(tree.slots[k], size)
+            if row < own:
+                top[row, column] = data[tree.entries[k]]
+            else:
+                left[row - own, column] = data[tree.entries[k]]
+        places = [place[tree.rim[tree.first_rim[child] : tree.first_rim[child + 1]]] for child, _ in children]
+        inside = [(at < own).sum() for at in places]
+        for i, (_, update) in enumerate(children):
+            add_block(update, 0, places[i][: inside[i]], 0, places[i], (0, 0), top)
+            add_block(update, inside[i], places[i][inside[i] :], 0, places[i][: inside[i]], (own, 0), left)
         if own:
-            copy_block(front, 0, 0, inverse)
-            copy_block(np.asarray(np.linalg.inv(inverse), np.float64), 0, 0, inverse)
+            flush(top[:, :own], 1.0, inverse)
+            flush(np.ascontiguousarray(np.linalg.inv(inverse)), 1.0, inverse)
         if 0 < own < size:
-            right = np.empty_like(upper)
-            copy_block(front, own, 0, lower)
-            copy_block(front, 0, own, right)
-            np.dot(lower, np.dot(inverse, right, upper), update)
-        for i in range(size - own):
-            target, source = update[i], front[own + i, own:]
-            for j in range(size - own):
-                target[j] = source[j] - target[j]
-        waiting.append((group, update))
+            flush(top[:, own:], -1.0, lower)
+            flush(np.dot(inverse, lower, upper), 1.0, upper)
+            flush(left.T, 1.0, lower)
+        passed = np.dot(lower.T, upper) if 0 < own < size else np.zeros((size - own, size - own), data.dtype)
+        for i, (_, update) in enumerate(children):
+            add_block(update, inside[i], places[i][inside[i] :], inside[i], places[i][inside[i] :], (own, own), passed)
+        waiting.append((group, passed))
+    return waiting[-1][1]
+
+
+def factorise(tree: Tree, data: Floats, factors: Floats, threads: int) -> None:
+    """In the precision of `data`. Threads take a branch of the tree each, and BLAS's own take its trunk."""
+    first_below, stack, nothing = np.arange(len(tree.children)), list[int](), (0, np.empty((0, 0), data.dtype))
+    for group, count in enumerate(tree.children.tolist() if threads > 1 else []):
+        first_below[group] = min([group, *(stack.pop() for _ in range(count))])
+        stack.append(first_below[group])
+
+    def branch(group: int, share: int) -> Floats:
+        if share < 2 or not tree.children[group]:
+            return _eliminate(tree, data, factors, int(first_below[group]) * (threads > 1), group, nothing, nothing)
+        children, updates = [group - 1, int(first_below[group - 1]) - 1][: tree.children[group]], {}
+        side_by_side(lambda child: updates.update({child: branch(child, share // len(children))}), children)
+        with (
+            blas_threads(threads)
+            if share == threads and len(updates[group - 1]) > WORTH_BLAS_THREADS
+            else nullcontext()
+        ):
+            return _eliminate(tree, data, factors, group, group, *[nothing, *sorted(updates.items())][-2:])
+
+    branch(len(tree.children) - 1, threads)
 
 
 @formula
 def row_times(factors: Floats, start: int, values: Floats, count: int) -> float:
-    row, total = factors[start : start + count], 0.0
+    row, total = factors[start : start + count], factors.dtype.type(0)
     for j in range(count):
         total += row[j] * values[j]
     return total
@@ -140,22 +181,30 @@ def row_times(factors: Floats, start: int, values: Floats, count: int) -> float:
 
 @kernel
 def substitute(tree: Tree, factors: Floats, x: Floats, work: Floats) -> None:
-    """Turn a right-hand side into the solution."""
+    """Turn a right-hand side, of a size near 1, into the solution."""
     for group in range(len(tree.children)):
         start, own = tree.first_factor[group], x[tree.first[group] : tree.first[group + 1]]
+        rim = tree.rim[tree.first_rim[group] : tree.first_rim[group + 1]]
         for i in range(len(own)):
-            work[i] = own[i]
+            work[i] = own[i] if abs(own[i]) > NEGLIGIBLE else 0
         for i in range(len(own)):
             own[i] = row_times(factors, start + i * len(own), work, len(own))
-        for i, unknown in enumerate(tree.rim[tree.first_rim[group] : tree.first_rim[group + 1]]):
-            x[unknown] -= row_times(factors, start + (len(own) + i) * len(own), own, len(own))
+        for j in range(len(rim)):
+            work[j] = 0
+        for i in range(len(own)):
+            row, value = factors[start + len(own) ** 2 + i * len(rim) :], own[i]
+            for j in range(len(rim) if abs(value) > NEGLIGIBLE else 0):
+                work[j] += row[j] * value
+        for j in range(len(rim)):
+            x[np.uint64(rim[j])] -= work[j]
     for group in range(len(tree.children) - 1, -1, -1):
-        rim, own = (
-            tree.rim[tree.first_rim[group] : tree.first_rim[group + 1]],
+        own, rim = (
             x[tree.first[group] : tree.first[group + 1]],
+            tree.rim[tree.first_rim[group] : tree.first_rim[group + 1]],
         )
         start = tree.first_factor[group + 1] - len(own) * len(rim)
-        for i in range(len(rim)):
-            work[i] = x[rim[i]]
+        for j in range(len(rim)):
+            work[j] = x[np.uint64(rim[j])]
         for i in range(len(own)):
-            own[i] -= row_times(factors, start + i * len(rim), work, len(rim))
+            value = own[i] + row_times(factors, start + i * len(rim), work, len(rim))
+            own[i] = value if abs(value) > NEGLIGIBLE else 0

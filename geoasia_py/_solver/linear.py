@@ -1,8 +1,5 @@
 """Solves with the coupled matrix. Every solve's residual is checked."""
 
-from contextlib import nullcontext
-from typing import Any
-
 import numpy as np
 from scipy.sparse import csr_array
 
@@ -10,11 +7,13 @@ from geoasia_py._compiled import kernel
 from geoasia_py._constants import Floats, Ints
 from geoasia_py._solver.dissection import dissect
 from geoasia_py._solver.frontal import analyse, factorise, substitute
-from geoasia_py._threads import blas_threads, thread_count
+from geoasia_py._threads import thread_count
 
-SHIFT = 1e-8
-ACCURACY = 1e-4
-WORTH_THREADS = 20_000_000  # entries in the factors
+SINGLE, DOUBLE, PIVOTED = range(3)
+SHIFT, SHIFT_IN_SINGLE = 1e-8, 3e-6
+ACCURACY = {SINGLE: 1e-2, DOUBLE: 1e-4, PIVOTED: 1e-4}
+# By the entries in the factors.
+WORTH_SINGLE, WORTH_THREADS, TOO_LARGE_TO_PIVOT, DEAR = 1_000_000, 1_000_000, 20_000_000, 100_000_000
 
 
 class Singular(ArithmeticError):
@@ -40,15 +39,21 @@ def equilibrate(first: Ints, columns: Ints, data: Floats, motions: int, scale: F
 class LinearSolver:
     """Sparse LU in an order found once. The first `motions` unknowns are displacements.
 
-    A small shift of the other diagonals lets an undrained matrix be factorised in that order. Should a solve then miss,
-    the matrix is factorised again by SuperLU, with pivoting throughout.
+    A small shift of the other diagonals lets an undrained matrix be factorised in that order. Newton's method needs
+    few digits of each solve, so a large matrix is first tried in single precision. Should a solve miss, the matrix is
+    factorised in double precision, and then by SuperLU with pivoting throughout.
     """
 
     def __init__(self, graph: csr_array, places: Floats, motions: int) -> None:
         self.motions, (self.order, sizes, children) = motions, dissect(graph, places)
         self.tree = analyse(graph, self.order, sizes, children)
-        self.factors, self.scale = np.empty(self.tree.first_factor[-1]), np.ones(len(places))
-        self.pivoted: Any = None
+        self.entries, self.scale, self.factors = int(self.tree.first_factor[-1]), np.ones(len(places)), np.empty(0)
+        rows = np.repeat(np.arange(motions, len(places)), np.diff(graph.indptr[motions:]))
+        self.shifted = graph.indptr[motions] + np.flatnonzero(graph.indices[graph.indptr[motions] :] == rows)
+        self.forget()
+
+    def forget(self) -> None:
+        self.way = SINGLE if self.entries > WORTH_SINGLE else DOUBLE
 
     def factorise(self, matrix: csr_array) -> None:
         """The matrix is scaled in place."""
@@ -56,42 +61,49 @@ class LinearSolver:
             raise Singular
         scale = np.empty_like(self.scale)
         equilibrate(matrix.indptr, matrix.indices, matrix.data, self.motions, scale)
-        self.take(matrix, scale, pivoted=False)
+        self.take(matrix, scale, SINGLE if self.entries > DEAR else min(self.way, DOUBLE))
 
-    def take(self, matrix: csr_array, scale: Floats, pivoted: bool) -> None:
+    def take(self, matrix: csr_array, scale: Floats, way: int) -> None:
         """Factorise a matrix that has been scaled."""
-        self.matrix, self.scale, self.pivoted = matrix, scale, None
-        if pivoted:
+        if way > PIVOTED or (way == PIVOTED and self.entries > TOO_LARGE_TO_PIVOT):  # a shorter step serves better
+            raise Singular
+        self.matrix, self.scale, self.way, data = matrix, scale, way, matrix.data
+        if way == PIVOTED:
             return self._pivot()
+        if way == SINGLE:
+            data = data.astype(np.float32)
+            data[self.shifted] -= SHIFT_IN_SINGLE
+        if (len(self.factors), self.factors.dtype) != (self.entries, data.dtype):
+            self.factors = np.empty(self.entries, data.dtype)
         try:
-            with blas_threads(thread_count()) if len(self.factors) > WORTH_THREADS else nullcontext():
-                factorise(self.tree, matrix.data, self.factors)
+            factorise(self.tree, data, self.factors, thread_count() if self.entries > WORTH_THREADS else 1)
         except np.linalg.LinAlgError:
-            self._pivot()
+            self.take(matrix, scale, way + 1)
 
     def _pivot(self) -> None:
         from scipy.sparse.linalg import splu
 
-        if self.pivoted or len(self.factors) > WORTH_THREADS:  # so large a matrix is better served by a shorter step
-            raise Singular
         try:
             self.pivoted = splu(self.matrix.tocsc())
         except RuntimeError:
             raise Singular from None
 
     def _substitute(self, right: Floats) -> Floats:
-        if self.pivoted:
+        if self.way == PIVOTED:
             return self.pivoted.solve(right)
-        ordered, solution = right[self.order], np.empty_like(right)
-        substitute(self.tree, self.factors, ordered, solution)
+        size, solution = float(np.sqrt(right @ right)) or 1.0, np.empty_like(right)
+        ordered = (right[self.order] / size).astype(self.factors.dtype, copy=False)
+        substitute(self.tree, self.factors, ordered, np.empty_like(ordered))
         solution[self.order] = ordered
-        return solution
+        return size * solution
 
     def solve(self, right: Floats) -> Floats:
         scaled = right * self.scale
         while True:
-            solution = self._substitute(scaled)
-            miss = self.matrix @ solution - scaled
-            if miss @ miss <= ACCURACY**2 * (scaled @ scaled):
-                return solution * self.scale
-            self._pivot()
+            solution, miss = np.zeros_like(scaled), scaled
+            for _ in range(4 if self.way == SINGLE else 1):
+                solution += self._substitute(miss)
+                miss = scaled - self.matrix @ solution
+                if miss @ miss <= ACCURACY[self.way] ** 2 * (scaled @ scaled):
+                    return solution * self.scale
+            self.take(self.matrix, self.scale, self.way + 1)

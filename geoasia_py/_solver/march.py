@@ -124,11 +124,7 @@ class Marcher:
     def saved(self) -> dict[str, Any]:
         """With the state, all that `restore` needs. Nothing in it is changed afterwards."""
         system = self.course.system
-        factors = system.factorised_for is not None and [
-            system.solver.matrix.data,
-            system.solver.scale,
-            bool(system.solver.pivoted),
-        ]
+        factors = system.factorised_for is not None and [system.solver.matrix.data, system.solver.scale]
         own = {name: getattr(self, name) for name in ("done", "size", "recent", "left", "rate", "swelling")}
         return {
             "own": own,
@@ -136,6 +132,7 @@ class Marcher:
             "start": self.course.start,
             "for": system.factorised_for,
             "factors": factors,
+            "way": system.solver.way,
         }
 
     def restore(self, saved: dict[str, Any] | None, state: State) -> None:
@@ -143,10 +140,11 @@ class Marcher:
             system, self.state = self.course.system, state
             vars(self).update(saved["own"])
             vars(self.trail).update(saved["trail"])
+            system.solver.way = saved["way"]
             if saved["factors"]:
                 matrix = system.pattern.assemble({})
                 matrix.data, system.factorised_for = saved["factors"][0], saved["for"]
-                system.solver.take(matrix, *saved["factors"][1:])
+                system.solver.take(matrix, saved["factors"][1], saved["way"])
 
     def __iter__(self) -> Iterator[Reached]:
         """Yield the state after each step. Raises Stuck."""

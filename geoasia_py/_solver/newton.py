@@ -1,15 +1,28 @@
 """Newton's method that keeps a factorisation for as long as it serves, with Anderson's acceleration."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from geoasia_py._constants import Floats
+from geoasia_py._solver.linear import DEAR
 from geoasia_py._solver.step import Fault, Step
 
 MAX_ITERATIONS = 40
 MAX_FACTORISATIONS = 8
-MEMORY = 8
+
+
+class Patience(NamedTuple):
+    """How long a factorisation is kept."""
+
+    band: float  # the factor by which the weight of H may move
+    iterations: int  # a step that takes this many is its last
+    fall: float  # by which two iterations must cut the residual
+    memory: int  # trials that Anderson's method mixes
+
+
+USUAL, WHEN_DEAR = Patience(1.4, 6, 0.35, 8), Patience(2.6, 12, 0.8, 20)
 
 
 class Diverged(ArithmeticError):
@@ -32,12 +45,12 @@ def _direction(step: Step, tried: list[Floats], residuals: list[Floats]) -> Floa
     solver = step.system.solver
     if len(tried) == 1:
         return -solver.solve(residuals[-1])
-    changes = np.array(residuals[-MEMORY:-1]) - residuals[-1]
+    changes = np.array(residuals[:-1]) - residuals[-1]
     scaled = changes * solver.scale
     norms = np.maximum(np.linalg.norm(scaled, axis=1), 1e-300)
     scaled /= norms[:, None]
     weights = np.linalg.lstsq(scaled @ scaled.T, scaled @ (-residuals[-1] * solver.scale), rcond=1e-10)[0] / norms
-    return weights @ (np.array(tried[-MEMORY:-1]) - tried[-1]) - solver.solve(residuals[-1] + weights @ changes)
+    return weights @ (np.array(tried[:-1]) - tried[-1]) - solver.solve(residuals[-1] + weights @ changes)
 
 
 def _search(step: Step, unknowns: Floats, direction: Floats, worst: float, effort: Effort) -> tuple[Floats, Floats]:
@@ -62,7 +75,8 @@ def balance(step: Step, unknowns: Floats, effort: Effort) -> tuple[Floats, Float
     if step.error(residual, sizes) < 1e-2:
         return unknowns, residual
     known, system.factorised_for = system.factorised_for, None
-    stale = known is None or not 0.7 * known <= step.water.weight <= 1.4 * known
+    band, longest, fall, memory = WHEN_DEAR if system.solver.entries > DEAR else USUAL
+    stale = known is None or not known / band <= step.water.weight <= band * known
     tried, residuals, factorisations = [unknowns], [residual], 0
     for iteration in range(MAX_ITERATIONS):
         if stale:
@@ -72,8 +86,9 @@ def balance(step: Step, unknowns: Floats, effort: Effort) -> tuple[Floats, Float
             effort.factorisations += 1
             known, tried, residuals = step.water.weight, [unknowns], [residual]
         before = float(np.linalg.norm(residual * system.solver.scale))
+        direction = _direction(step, tried[-memory:], residuals[-memory:])
         try:
-            unknowns, residual = _search(step, unknowns, _direction(step, tried, residuals), 2 * before, effort)
+            unknowns, residual = _search(step, unknowns, direction, 2 * before, effort)
         except (Fault, Diverged):
             if stale:
                 raise
@@ -83,10 +98,10 @@ def balance(step: Step, unknowns: Floats, effort: Effort) -> tuple[Floats, Float
         if iteration < 2:
             sizes = step.sizes()
         if step.error(residual, sizes) <= 1:
-            system.factorised_for = known if len(tried) < 6 else None
+            system.factorised_for = known if len(tried) < longest else None
             return unknowns, residual
         tried.append(unknowns)
         residuals.append(residual)
         earlier = np.linalg.norm(residuals[max(len(residuals) - 3, 0)] * system.solver.scale)
-        stale = len(tried) > 2 and np.linalg.norm(residual * system.solver.scale) > 0.35 * earlier
+        stale = len(tried) > 2 and np.linalg.norm(residual * system.solver.scale) > fall * earlier
     raise Diverged

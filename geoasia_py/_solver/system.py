@@ -67,7 +67,7 @@ class System:
         places = np.vstack([np.empty((self.motions, mesh.dimension)), mesh.centres[self.wet], at_links])
         places[self.unknown_of_free] = mesh.points[self.free // mesh.dimension]
         places[: self.motions][self.ties > 4] = np.nan
-        self.solver = LinearSolver(self.pattern.graph, places, self.motions)
+        self.solver: LinearSolver = LinearSolver(self.pattern.graph, places, self.motions)
 
     def refresh(self, state: Skeleton) -> None:
         """Forget all that came from earlier stages, so that a resumed run goes exactly as an unbroken one."""
