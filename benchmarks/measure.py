@@ -46,21 +46,22 @@ def history_rows(folder):
         return list(csv.DictReader(file))
 
 
-def run_case(case, env=None, read=history_rows):
+def run_case(case, env=None, read=history_rows, program=("-m", "geoasia_py")):
     """Run a case file, or a mapping, through the command line. Returns the measure, and what `read` finds."""
     with tempfile.TemporaryDirectory() as scratch:
         if isinstance(case, dict):
             YAML().dump(case, Path(scratch, "case.yaml"))
             case = Path(scratch, "case.yaml")
-        measured = measure([sys.executable, "-m", "geoasia_py", "run", ROOT / case, "--out", Path(scratch, "out")], env)
+        measured = measure([sys.executable, *program, "run", ROOT / case, "--out", Path(scratch, "out")], env)
         return measured, read(Path(scratch, "out"))
 
 
 def finer(case, times=2):
-    """The same built mesh with each cell cut into `times` parts each way."""
+    """The same built mesh with about `times` as many cells each way."""
     mesh = case["mesh"]
     for part in [*mesh["x"], *mesh.get("y", []), *mesh["layers"], *filter(None, [mesh.get("embankment")])]:
-        part["cells"] *= times
+        before = part.get("cells", 1)
+        part["cells"] = max(round(before * times), 1)
         if "growth" in part:
-            part["growth"] **= 1 / times
+            part["growth"] **= before / part["cells"]
     return case

@@ -7,7 +7,7 @@ import re
 import jsonschema
 import numpy as np
 import pytest
-from helpers import CLAY, DAY, ROOT, command, embankment, ground, load, probe
+from helpers import CLAY, DAY, ROOT, command, embankment, ground, load, probe, read_case
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from ruamel.yaml import YAML
@@ -35,6 +35,7 @@ def test_mistakes_of_every_kind_are_reported_at_once():
     ("case", "message"),
     [
         (ground(boundaries={"top": {"drained": True}}), "nothing"),
+        (read_case(ROOT / "cases" / "element" / "structured_clay.yaml"), "`geoasia element`"),
         (ground(CLAY, {"void_ratio": 3.5}), "OCR"),
         (ground(across=10**5, down=10**5), "cells"),
         (ground(stages=[{"name": "wait", "duration": 1, "steps": 10**10}]), "steps"),

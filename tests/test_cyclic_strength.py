@@ -94,3 +94,12 @@ def test_the_example_gives_back_the_papers_curve_for_its_estimates(tmp_path):
     said = cyclic(ROOT / "cases" / "fitting" / "cyclic.yaml", tmp_path, False)
     assert "Estimated, static q / p 0.1, with reversal: alpha 0.377, beta -0.115" in said
     assert "Simulated, static q / p 0.1" in said
+
+
+def test_the_rows_of_a_static_shear_are_left_out(tmp_path):
+    q, strain = np.r_[np.linspace(0, 30, 50), 30 + 20 * SINE], np.r_[np.linspace(0, 0.01, 50), 0.01 + 0.0099 * COUNT]
+    np.savetxt(tmp_path / "a.csv", np.c_[q, strain, 100 + 0 * q], delimiter=",", header="q,axial_strain,p", comments="")
+    (tmp_path / "cyclic.yaml").write_text("tests: [a.csv]")
+    said = cyclic(tmp_path / "cyclic.yaml", None, False)
+    assert "swings about 30" in said
+    assert "class none; reaches a residual strain of 10 % after 10 cycles" in said

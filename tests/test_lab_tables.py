@@ -102,6 +102,9 @@ def test_one_stage_of_one_specimen_counts_from_its_own_start(tmp_path):
         ("eps1 (%),q (mm)\n0,0\n2,5\n", "wrong kind of unit"),
         ("eps1 (-),q\n0,0\n2,5\n", "reaches 200%"),
         ("eps1 (%),q\n0,0\n1,1\n2,err\n3,4\n", ":4: 'err' in column 2"),
+        ("q (kPa);e\n800;1,05\n1.600;0,9\n", "the point in '1.600' may part thousands"),
+        ("q  p  e\n1  5  1.5\n2     1.4\n3  7  1.3\n", ":3: has 2 of 3 entries"),
+        ("q\n" + "1\n2\n" * 10 + "-999\n2\n", "leaps to -999 on line 22"),
         ("PK\x03\x04 and no more", "is damaged"),
         (AGS.replace(',"0.88"', ""), "not valid AGS4"),
     ],
@@ -111,3 +114,9 @@ def test_what_is_in_doubt_is_said(tmp_path, text, message):
         read(tmp_path, text)
     with pytest.raises(CaseError, match=message):
         describe(tmp_path / "table")
+
+
+@pytest.mark.parametrize("text", ["sigma1,sigma3,u\n300,300,200\n360,300,230\n", "q,p,u\n0,300,200\n60,320,230\n"])
+def test_total_stresses_are_made_effective(tmp_path, text):
+    values = read(tmp_path, text).values
+    assert [values[name][1] for name in ("p", "q", "vertical_stress")] == [90, 60, 130]

@@ -11,7 +11,7 @@ from contextlib import ExitStack
 import numpy as np
 import psutil
 import pytest
-from helpers import CONFINED, ROOT, YEAR, command, embankment, ground, load, probe, read_case, read_rows
+from helpers import CONFINED, ELASTIC, ROOT, YEAR, command, embankment, ground, load, probe, read_case, read_rows
 
 from geoasia_py import CaseError, RunError
 from geoasia_py._many.sweep import sweep
@@ -91,6 +91,7 @@ def test_members_that_fail_or_are_refused_do_not_stop_the_rest_and_have_no_answe
         ({"materials.sol.young": [1]}, "did you mean 'soil'"),
         ({"stages.lod.duration": [1]}, "did you mean 'load'"),
         ({"materials.soil.permeability.k": [1]}, "is a single value"),
+        ({"materials.soil.young": [50]}, "gives this in MPa"),
         ({"stages.1.duration": ["3 kPa"]}, "wrong kind of unit"),
         ({"stages.1.duration": [1], "stages.load.duration": [2]}, "is, or is a part of"),
         ({f"probes.{name}": list(range(30)) for name in "abcdefgh"}, "limit of 10,000"),
@@ -98,7 +99,13 @@ def test_members_that_fail_or_are_refused_do_not_stop_the_rest_and_have_no_answe
 )
 def test_a_wrong_path_is_refused_before_any_run(tmp_path, grid, message):
     with pytest.raises(CaseError, match=message):
-        sweep(written(tmp_path, COLUMN, grid=grid), None, False, False, LOCAL)
+        sweep(
+            written(tmp_path, COLUMN | {"materials": {"soil": ELASTIC | {"young": "100 MPa"}}}, grid=grid),
+            None,
+            False,
+            False,
+            LOCAL,
+        )
 
 
 def test_a_killed_sweep_leaves_no_workers_and_resumes(tmp_path, capsys):

@@ -79,7 +79,7 @@ def _samples(evaluate: Evaluate, best: Found, slopes: Floats, count: int) -> lis
     """
     residual, size = best.residual, len(best.shares)
     persistence = float(np.clip(residual[1:] @ residual[:-1] / (residual @ residual + 1e-300), 0, 1))
-    readings = np.clip(len(residual) * (1 - persistence) / (1 + persistence) - size, 1, 10)
+    readings = np.clip(len(residual) * (1 - persistence) / (1 + persistence) - size, size, max(10, size))
     variance = max(best.misfit, LEAST_ERROR) ** 2 / readings
     covariance = np.linalg.inv(slopes.T @ slopes / variance + 4 * np.eye(size))
     draws = np.random.default_rng(0).multivariate_normal(best.shares, covariance, 200 * count)
@@ -127,6 +127,10 @@ def back_analysis(document: Document, out: Path | None, overwrite: bool, where: 
         rivals = [end.shares for end in ends[1:] if end.misfit < 1.1 * max(ends[0].misfit, LEAST_ERROR)]
         points = [ends[0].shares, *_samples(evaluate, ends[0], slopes, keys.samples), *rivals]
         best, *others = readings.run(workers, points, np.inf)
+        worst = 2 * max(ends[0].misfit, LEAST_ERROR)
+        others = [
+            own for own in others if (misses := readings.residual(own)) is not None and misses @ misses < worst**2
+        ]
         found, forecast = verdicts(bounds, ends, slopes), Forecast(family.columns, best, others)
         write_rows(folder / "constants.csv", verdict_rows(names, bounds, found))
         _write_case(folder / "fitted.yaml", family, readings.values(ends[0].shares))

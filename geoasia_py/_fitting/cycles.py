@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoasia_py._constants import Floats
+from geoasia_py._fitting.table import LabTable
 
 DOUBLE_AMPLITUDE, RESIDUAL_STRAIN = 0.05, 0.10
 FLOW = "flow within a cycle"
@@ -51,10 +52,10 @@ class Cycles:
         halves = abs(np.diff(peaks[1:-1])) / 2
         self.amplitudes = halves[::2] if len(halves) else np.array([abs(peaks[1] - peaks[0])])
         self.amplitude = float(np.median(self.amplitudes))
-        if len(turns) > 3:  # the first row is noisy, and the middle of the first swing is less so
-            self.static = (
-                float(peaks[1:3].mean()) if abs(peaks[1:3].mean() - driven[0]) < 0.05 * halves[0] else self.static
-            )
+        middles = (peaks[1:-2:2] + peaks[2:-1:2]) / 2
+        self.middle = float(np.median(middles[:5])) if len(middles) else self.static
+        if len(middles) and abs(self.middle - self.static) < 0.05 * self.amplitude:  # one row is noisier
+            self.static = self.middle
         self.count, self.swing = np.zeros(len(driven)), np.zeros(len(driven))
         for leg, (first, last) in enumerate(pairwise(turns)):
             rows, share = slice(first + 1, last + 1), 0.5 if leg else 0.25
@@ -83,6 +84,24 @@ class Cycles:
         if self.count[-1] > counts[-1] and abs(self.strain[-1]) > 2 * RESIDUAL_STRAIN:
             found.append((float(self.count[-1]), FLOW))
         return min((own for own in found if own[0] >= 0), default=(np.nan, ""))
+
+
+def cycles_in(table: LabTable, driven: str, strain: str) -> Cycles:
+    """Rows before the record first passes the middle of its swing, such as those of a static shear, are left out."""
+    table.keep(np.isfinite(table.need(driven) + table.need(strain)))
+    if len(values := table.values[driven]) < 4 or not np.ptp(values):
+        raise table.mistake(f"holds no cycles of {driven}")
+    cycles = Cycles(values, table.values[strain])
+    if abs(cycles.middle - cycles.static) < 0.2 * cycles.amplitude:
+        return cycles
+    row = int(np.argmax((values - cycles.middle) * (values[0] - cycles.middle) <= 0))
+    table.keep(slice(row, None))
+    table.rebase(0)
+    table.notices.append(
+        f"{driven} starts at {values[0]:.3g} but swings about {cycles.middle:.3g}, so its first {row} rows are left out"
+    )
+    table.values[driven][0] = cycles.middle
+    return Cycles(table.values[driven], table.values[strain])
 
 
 def _first(counts: Floats, values: Floats, limit: float) -> float:

@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 
 from geoasia_py._constants import Floats
 from geoasia_py._errors import KeyPath, Mistake
-from geoasia_py._fitting.cycles import FLOW, Cycles, Record, StrengthCurve
+from geoasia_py._fitting.cycled import MAX_CYCLES, cycled_to_failure
+from geoasia_py._fitting.cycles import FLOW, Cycles, Record, StrengthCurve, cycles_in
 from geoasia_py._fitting.cyclic_figure import draw_cyclic
-from geoasia_py._fitting.experiments import MAX_CYCLES, cycled_to_failure
 from geoasia_py._fitting.material import material_keys, material_of
 from geoasia_py._fitting.specimens import given_state
 from geoasia_py._fitting.table import LabFile, read_table
@@ -66,9 +66,7 @@ def _counted(name: str, source: str, values: dict[str, Floats], p: float) -> Rec
 
 def _measured(document: Document, test: CyclicTest, state: dict[str, Any], key: KeyPath, notices: list[str]) -> Record:
     table = read_table(document.file(test.file), test, key)
-    table.keep(np.isfinite(table.need("q") + table.need("axial_strain")))
-    if len(table.values["q"]) < 4 or not np.ptp(table.values["q"]):
-        raise table.mistake("holds no cycles of q")
+    cycles_in(table, "q", "axial_strain")
     notices += [f"{test.title}: {notice}" for notice in table.notices]
     p = state["vertical_stress"] - 2 * table.values["q"][0] / 3 if "vertical_stress" in state else table.need("p")[0]
     if not p > 0:

@@ -7,6 +7,7 @@ import numpy as np
 from geoasia_py._fitting.cycles import Record, StrengthCurve
 from geoasia_py._results.drawing import figure, legend, logarithmic
 
+DARK = ("black", "0.55", "navy", "maroon", "teal", "olive")  # for curves, as the usual colours stand for tests
 STYLES = {"measured": ("-", "o"), "simulated": ("-", "s"), "estimated": ("--", "")}
 
 
@@ -29,9 +30,9 @@ def draw_cyclic(
         for i, ((source, ratio, reversal), (group, (alpha, beta))) in enumerate(curves.items()):
             if failed := [(own.failure, own.amplitude / own.p) for own in group if own.failure > 0]:
                 x, y = np.array(failed).T
-                marks += strength.plot(x, y, STYLES[source][1] or "x", color=f"C{i % 10}")
+                marks += strength.plot(x, y, STYLES[source][1] or "x", color=DARK[i % len(DARK)])
                 reach = np.geomspace(x.min() / 1.5, x.max() * 1.5)
-                strength.plot(reach, alpha * reach**beta, STYLES[source][0], color=f"C{i % 10}", linewidth=1)
+                strength.plot(reach, alpha * reach**beta, STYLES[source][0], color=DARK[i % len(DARK)], linewidth=1)
                 labels.append(f"{source}, static q / p {ratio:g}, {reversal}")
         legend(strength, marks, labels, fontsize=8)
         pressure.set(ylabel="residual pore pressure / initial p")

@@ -81,8 +81,12 @@ def _constants(keys: Direct, tests: list[Shear], notices: list[str]) -> Evidence
         cause = f"lambda = {lambda_:.3g}, below kappa" if lambda_ <= keys.kappa else "looser specimens that are stiffer"
         raise Mistake(("disturbed",), f"the tests give {cause}, so the method does not hold for them")
     soil = Soil(
-        float(np.mean([turn.ratio for turn in turns])), lambda_, keys.kappa, float(line.roots()[0]), USUAL_POISSON
+        float(np.median([turn.ratio for turn in turns])), lambda_, keys.kappa, float(line.roots()[0]), USUAL_POISSON
     )
+    if np.ptp(ratios := [turn.ratio for turn in turns]) > 0.05 * soil.M:
+        notices.append(
+            f"q / p at the turn runs from {min(ratios):.3g} to {max(ratios):.3g}, so all values are uncertain"
+        )
     poisson = method.poisson_ratio(turns, soil) if keys.poisson is None else keys.poisson
     if np.isnan(poisson):
         notices.append(f"the slopes at the turn do not determine Poisson's ratio, so {USUAL_POISSON} is taken")

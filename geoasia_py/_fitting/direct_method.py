@@ -58,11 +58,11 @@ class Soil(NamedTuple):
 
 def turn_of(test: Shear) -> Turn | None:
     """From polynomials through the rows near the greatest compression, which smooth the noise."""
-    top = int(test.compression.argmax())
-    most = test.compression[top]
-    if most <= 0 or test.compression[top:].min() > 0.9 * most:
+    smooth = np.convolve(np.pad(test.compression, 2, "edge"), np.full(5, 0.2), "valid")
+    top = int(smooth.argmax())
+    if smooth[top] <= 0 or smooth[top:].min() > 0.9 * smooth[top]:
         return None
-    low = np.flatnonzero(test.compression < 0.85 * most)
+    low = np.flatnonzero(smooth < 0.85 * smooth[top] - 2 * np.median(abs(smooth - test.compression)))
     first, last = low[low < top].max(initial=0), low[low > top].min(initial=len(test.p) - 1)
     rows = slice(max(min(first, top - 2), 0), max(last, top + 2) + 1)
     along = np.sqrt(test.shear[rows].clip(0))  # in which both curves are nearly polynomials

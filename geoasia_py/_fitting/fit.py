@@ -8,7 +8,7 @@ import numpy as np
 from geoasia_py._constants import Floats
 from geoasia_py._errors import Mistake, RunError
 from geoasia_py._fitting.back import back_analysis
-from geoasia_py._fitting.experiments import Experiment
+from geoasia_py._fitting.experiment import Experiment
 from geoasia_py._fitting.fit_figure import draw_fit
 from geoasia_py._fitting.keys import Fit
 from geoasia_py._fitting.material import write_material
@@ -20,7 +20,7 @@ from geoasia_py._progress import Progress, watching
 from geoasia_py._results.folder import claimed
 from geoasia_py._results.table import write_rows
 
-STEP, WIDE_STEP, POOR = 0.004, 0.02, 0.15
+STEP, WIDE_STEP, POOR = 0.004, 0.02, 0.05
 
 
 def _refuse_hopeless(problem: Problem) -> None:
@@ -83,12 +83,25 @@ def _write(folder: Path, title: str, problem: Problem, shares: Floats, found: li
         start = "".join(f", {key} {state[key]:.3g}" for key in state if key in material.state_keys)
         label = "misfit" if test.weight else "predicted, with misfit"
         lines.append(f"  {test.name}: {label} {np.linalg.norm(test.misfit(own)):.1%}{start}")
+        if (
+            "void_ratio" in test.initial
+            and "structure" in material.state_keys
+            and state["OCR"] < 1.001 < state["structure"]
+        ):
+            lines.append(
+                "    Warning: that structure is only the least that its void ratio needs; free `initial.structure`."
+            )
         lines += [f"    In the simulation, {remark}." for remark in ended]
     write_rows(folder / "misfit.csv", rows)
     if found:
         write_rows(folder / "constants.csv", verdict_rows(names, bounds, found))
     draw_fit(folder / "fit.png", title, tests, simulated)
-    return lines + ["Warning: the model does not follow these tests; see where before using it."] * (misfit > POOR)
+    if misfit > POOR:
+        lines.append(
+            "Warning: the model, or a specimen's stated start, does not follow the tests. The constants may be biased"
+            " by more than their ranges show."
+        )
+    return lines
 
 
 def fit(path: Path, out: Path | None, overwrite: bool, where: Where) -> str:

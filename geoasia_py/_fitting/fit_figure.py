@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from geoasia_py._constants import Floats
-from geoasia_py._fitting.experiments import Experiment
+from geoasia_py._fitting.experiment import Experiment
 from geoasia_py._results.drawing import figure, legend, logarithmic
 
 TESTS_A_ROW = 7

@@ -25,7 +25,9 @@ class Forecast:
                 self.bands[probe.name] = np.array([runs[0], np.nanmin(runs, axis=0), np.nanmax(runs, axis=0)])
 
     def lines(self) -> list[str]:
-        lines = [f"At {spoken_time(self.times[-1])}, with the range of {len(self.others)} runs that fit about as well:"]
+        lines = [
+            f"At {spoken_time(self.times[-1])}, with the range of {len(self.others)} runs that also fit the readings:"
+        ]
         for probe in self.probes:
             value, low, high = self.bands[probe.name][:, -1]
             lines.append(f"  {probe.name}: {value:.4g} {probe.unit}".rstrip() + f" ({low:.4g} to {high:.4g})")

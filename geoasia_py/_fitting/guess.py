@@ -4,7 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from geoasia_py._fitting.experiments import Experiment, Monotonic
+from geoasia_py._fitting.experiment import Experiment
+from geoasia_py._fitting.monotonic import Monotonic
 from geoasia_py._soils.cam_clay import REFERENCE_PRESSURE
 
 

@@ -33,6 +33,7 @@ KINDS = {
         ),
     ),
     "lateral_stress": Kind(STRESS, ("effective(radial|lateral)stress|(sigma|σ)([3rh]'|'[3rh])|有効側圧",)),
+    "cell_pressure": Kind(STRESS, ("(cell|confining)pressure|(radial|lateral)stress|(sigma|σ)[3r]|側圧|セル圧",)),
     "shear_stress": Kind(STRESS, ("shearstress|tau|τ|せん断応力",)),
     "excess_pore_pressure": Kind(STRESS, ("excess(pore(water)?pressure|pwp)|(d|delta|δ)u|過剰間隙水圧",)),
     "pore_pressure": Kind(STRESS, ("pore(water)?pressure|pwp|u|間隙水圧|porenwasserdruck",)),
@@ -45,7 +46,7 @@ KINDS = {
     "settlement": Kind("m", (".*settlement|沈下量?|圧密量|setzung",)),
 }
 SPELLINGS = str.maketrans({"′": "'", "’": "'", "歪": "ひずみ", "げ": "隙", "き": "", "_": " ", ".": " ", "ϵ": "ε"})
-BARE_UNIT = r"%|-|[kmg]?pa|[km]?n/[cm]?m\^?2|(kg|t)f/c?m\^?2|psi|[kp]sf|bar|[cm]?m|s|sec|min|h|days?"
+BARE_UNIT = r"%|-|[kmg]?pa|[km]?n/[cm]?m\^?2|(kg|t)f?/c?m\^?2|psi|[kpt]sf|bar|[cm]?m|s|sec|min|h|days?"
 
 
 def _parted(cell: str) -> tuple[str, str | None]:

@@ -7,10 +7,12 @@ from pydantic import ValidationError
 
 from geoasia_py._constants import Floats, Records
 from geoasia_py._errors import KeyPath, Mistake
-from geoasia_py._fitting.experiments import Experiment, experiment_of
+from geoasia_py._fitting.cycled import Cycled, Strength
+from geoasia_py._fitting.experiment import Experiment
 from geoasia_py._fitting.guess import first_guesses
 from geoasia_py._fitting.keys import Fit
 from geoasia_py._fitting.material import material_keys, material_of
+from geoasia_py._fitting.monotonic import Monotonic
 from geoasia_py._fitting.specimens import given_state, starting_point
 from geoasia_py._fitting.table import read_table
 from geoasia_py._input.document import Document
@@ -74,7 +76,8 @@ class Problem:
             state = given_state(state, {str(name): state.get(str(name), bounds.written(bounds.at(0.5)))}, key)
         table = read_table(document.file(test.file), test, key)
         try:
-            experiment = experiment_of(test, state, table)
+            kind = Strength if test.test == "cyclic_strength" else Cycled if "cyclic" in test.test else Monotonic
+            experiment = kind(test, state, table)
         except ValidationError:
             raise table.mistake("its values are beyond those that a test can have; check their units") from None
         self.notices += [f"{test.title}: {notice}" for notice in table.notices]

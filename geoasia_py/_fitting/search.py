@@ -14,7 +14,8 @@ from geoasia_py._many.workers import in_threads
 
 Evaluate = Callable[[list[Floats]], list[Floats | None]]
 """The residuals at several points at once; None where the model cannot be run."""
-UNUSABLE, LEAST_TOLERANCE = 100.0, 1e-3
+UNUSABLE = 100.0
+READING_ERROR = 0.03  # of a curve's range: a few readings prove little, however well they are met
 
 
 class Found(NamedTuple):
@@ -96,7 +97,7 @@ class Verdict(NamedTuple):
 def verdicts(bounds: list[Pair], ends: list[Found], slopes: Floats) -> list[Verdict]:
     """Each unknown's range is where the misfit stays within 10 % of the least, with the others free to make up."""
     best = ends[0]
-    tolerance = max(np.sqrt(1.1**2 - 1) * best.misfit, LEAST_TOLERANCE)
+    tolerance = max(np.sqrt(1.1**2 - 1) * best.misfit, READING_ERROR / np.sqrt(len(best.residual)), 1e-3)
     reach = np.sqrt(np.diag(np.linalg.inv(slopes.T @ slopes / tolerance**2 + 0.01 * np.eye(len(bounds)))))
     alike = [end.shares for end in ends if end.misfit**2 <= best.misfit**2 + tolerance**2]
     lows, highs = (

@@ -49,9 +49,12 @@ def starting_state(given: dict[str, Any], table: LabTable, row: float) -> dict[s
         if "OCR" not in state:
             state.setdefault("void_ratio", MEASURED)
     elif "q" in first and "p" in first and table.values.get("axial_strain", [1])[0] == 0 and row == 0:
-        p = state["vertical_stress"] * (1 + 2 * state.get("K0", 1)) / 3
-        if abs(first["p"] - p) > 0.1 * p:
-            table.notices.append(f"its first row has p = {first['p']:.4g} kPa, but its `initial` gives {p:.4g} kPa")
+        vertical, K0 = state["vertical_stress"], state.get("K0", 1)
+        for name, value in (("p", vertical * (1 + 2 * K0) / 3), ("q", vertical * (1 - K0))):
+            if abs(first[name] - value) > 0.1 * vertical:
+                table.notices.append(
+                    f"its first row has {name} = {first[name]:.4g} kPa, but its `initial` gives {value:.4g}"
+                )
     if state.get("void_ratio") == MEASURED:
         if not first.get("void_ratio", 0) > 0:
             raise Mistake(

@@ -1,5 +1,6 @@
 """A laboratory's table as named quantities, in kPa and fractions. What had to be assumed is said."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +57,7 @@ class LabTable:
         for name, column in self.columns.items():
             if np.isfinite(numbers := self.grid.numbers(column)).any():
                 self.values[name] = numbers * (keys.columns[name].scale if name in keys.columns else 1)
+        self._refuse_spikes()
         self._convert()
         self._derive()
         if keys.stage:
@@ -123,6 +125,19 @@ class LabTable:
             raise Mistake((*self.key, "columns", name), "no column is recognised as this; give its `column`")
         return best[0] if best else None
 
+    def _refuse_spikes(self) -> None:
+        """Loggers write such values as -999 for a reading that they missed."""
+        for name, values in self.values.items():
+            rows = np.flatnonzero(np.isfinite(values))
+            if len(rows) >= 20:
+                steady = np.median([np.roll(values[rows], shift) for shift in (-1, 0, 1)], axis=0)
+                off = abs(values[rows] - steady)[1:-1]
+                if off.max() > 3 * np.ptp(steady) + 0.2 * abs(steady).max() > 0:
+                    row = rows[off.argmax() + 1]
+                    raise self.mistake(
+                        f"{name} leaps to {values[row]:g} on line {self.grid.lines[row]}; blank that cell"
+                    )
+
     def unit(self, name: str) -> str | None:
         own = self.keys.columns.get(name)
         return own.unit if own and own.unit is not None else self.heads[self.columns[name]][1]
@@ -135,7 +150,7 @@ class LabTable:
                 self.notices.append(f"{name} is marked %, but is taken as the plain ratio that its values show")
             elif unit is not None and unit not in NO_UNIT:
                 try:
-                    values *= factor(unit, "" if base == STRAIN else base)
+                    values *= factor(re.sub(r"^(kg|t)/", r"\1f/", unit), "" if base == STRAIN else base)
                 except ValueError as error:
                     raise self.mistake(f"{name}: {error}; give it in `columns: {{{name}: {{unit: ...}}}}`") from None
         if unsure := [
@@ -165,9 +180,16 @@ class LabTable:
         values = self.values
         if "specific_volume" in values:
             values.setdefault("void_ratio", values.pop("specific_volume") - 1)
+        if {"vertical_stress", "cell_pressure"} <= set(values) and not self._effective():
+            values.setdefault("q", values["vertical_stress"] - values["cell_pressure"])
         if "pore_pressure" in values:
             pressure = values.pop("pore_pressure")
             values.setdefault("excess_pore_pressure", pressure - pressure[np.isfinite(pressure)][0])
+            if "cell_pressure" in values:
+                values.setdefault("lateral_stress", values["cell_pressure"] - pressure)
+            if {"p", "q"} <= set(values) and np.nanstd(pressure) > 1 + 10 * np.nanstd(values["p"] - values["q"] / 3):
+                self.notices.append("p does not answer the pore pressure, so it is taken as a total stress")
+                values["p"] = values["p"] - pressure
         if {"vertical_stress", "lateral_stress"} <= set(values) and self._effective():
             values.setdefault("q", values["vertical_stress"] - values["lateral_stress"])
         if {"q", "lateral_stress"} <= set(values):

@@ -63,6 +63,12 @@ class Grid(NamedTuple):
             raise CaseError(
                 f"{self.name}:{line}: the comma in '{commas[0]}' may part thousands; save it without separators"
             )
+        dotted = [word for word in words if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", word)]
+        if dotted and any(re.fullmatch(r"-?\d+,\d+", word) for row in self.rows for word in row):
+            line = self.lines[words.index(dotted[0])]
+            raise CaseError(
+                f"{self.name}:{line}: the point in '{dotted[0]}' may part thousands; save it without separators"
+            )
         values = np.full(len(words), np.nan)
         for i, word in enumerate(words):
             try:
@@ -82,7 +88,16 @@ def _is_data(row: list[str]) -> bool:
     )
 
 
-def _split(lines: list[str]) -> list[list[str]]:
+def _spaced(lines: list[str], name: object) -> list[list[str]]:
+    """Between spaces a blank cell leaves no trace, and would shift those after it."""
+    data = {i: row for i, line in enumerate(lines) if _is_data(row := line.split()) and not row[0].startswith("#")}
+    width = int(np.median([len(row) for row in data.values()] or [0]))
+    for i in [i for i, row in data.items() if 1 < len(row) < width and i > min(data)][:1]:
+        raise CaseError(f"{name}:{i + 1}: has {len(data[i])} of {width} entries; write `-` in a blank cell")
+    return [data.get(i) or re.split(r"\s{2,}|\t", line.strip()) for i, line in enumerate(lines)]
+
+
+def _split(lines: list[str], name: object) -> list[list[str]]:
     sample = [line for line in lines[len(lines) // 2 :][:20] if re.search(r"\d", line)] or lines
     marks = [mark for mark in "\t;|," if 2 * sum(mark in line.strip() for line in sample) > len(sample)]
     if marks == [","] and all(
@@ -90,7 +105,7 @@ def _split(lines: list[str]) -> list[list[str]]:
     ):
         marks = []
     if not marks:
-        return [line.split() if _is_data(line.split()) else re.split(r"\s{2,}|\t", line.strip()) for line in lines]
+        return _spaced(lines, name)
     rows = [next(csv.reader([line], delimiter=marks[0], skipinitialspace=True), []) for line in lines]
     return [
         [word.strip() for word in (row if len(row) != 1 or _is_data(row) else re.split(r"\s{2,}", row[0].strip()))]
@@ -113,6 +128,8 @@ def parted(name: str, rows: list[list[str]]) -> Grid:
 
 def grid_of(text: str, name: object) -> Grid:
     try:
-        return parted(str(name), _split([plain(line) if not line.isascii() else line for line in text.split("\n")]))
+        return parted(
+            str(name), _split([plain(line) if not line.isascii() else line for line in text.split("\n")], name)
+        )
     except csv.Error as error:
         raise CaseError(f"{name}: is not a table: {error}") from None

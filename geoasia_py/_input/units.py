@@ -22,7 +22,8 @@ DEFINITIONS = [
     ("kN", 1, "t*m/s2"), ("N", 1e-3, "kN"), ("MN", 1e3, "kN"), ("tf", 9.80665, "kN"), ("kgf", 1e-3, "tf"),
     ("lbf", 0.45359237, "kgf"), ("kPa kpa KPa KPA", 1, "kN/m2"), ("Pa", 1e-3, "kPa"), ("MPa Mpa MPA", 1e3, "kPa"),
     ("GPa Gpa GPA", 1e6, "kPa"), ("bar", 100, "kPa"), ("psi", 1, "lbf/inch2"), ("psf", 1, "lbf/ft2"),
-    ("ksf", 1e3, "psf"), ("percent", 0.01, ""), ("deg degrees", 1, "degree"), ("radian rad", 180 / math.pi, "degree"),
+    ("ksf", 1e3, "psf"), ("tsf", 2e3, "psf"),
+    ("percent", 0.01, ""), ("deg degrees", 1, "degree"), ("radian rad", 180 / math.pi, "degree"),
 ]  # fmt: skip
 BASES = ("m", "s", "t", "degree")
 UNITS = {name: (size, unit) for names, size, unit in DEFINITIONS for name in names.split()}
@@ -30,14 +31,14 @@ NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DO
 UNIT = re.compile(r"/?[A-Za-z]+(\^?[1-4])?([/*][A-Za-z]+(\^?[1-4])?){0,3}")
 
 
-def _in_bases(unit: str) -> tuple[float, list[int]]:
+def in_bases(unit: str) -> tuple[float, list[int]]:
     """Its size, and its power of each of BASES. Raises KeyError."""
     size, powers = 1.0, [0] * len(BASES)
     for sign, name, digit in re.findall(r"(/?)([A-Za-z]+)(?:\^|\*\*)?(\d?)", unit):
         power, own, parts = int(digit or 1) * (-1 if sign else 1), 1.0, [int(name == base) for base in BASES]
         if name not in BASES:
             count, of = UNITS.get(name) or UNITS[name.removesuffix("s") if len(name) > 2 else name]
-            own, parts = _in_bases(of)
+            own, parts = in_bases(of)
             own *= count
         size, powers = size * own**power, [have + power * part for have, part in zip(powers, parts, strict=True)]
     return size, powers
@@ -50,7 +51,7 @@ def factor(unit: str, base: str) -> float:
     if not UNIT.fullmatch(written):
         raise ValueError(f"'{unit}' is not a unit")
     try:
-        (size, powers), (base_size, base_powers) = _in_bases(written), _in_bases(base)
+        (size, powers), (base_size, base_powers) = in_bases(written), in_bases(base)
     except KeyError:
         raise ValueError(f"'{unit}' is not a known unit") from None
     if powers != base_powers:

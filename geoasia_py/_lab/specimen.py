@@ -201,7 +201,7 @@ class Specimen:
             "shear_stress": stresses[:, 3],
             "excess_pore_pressure": joined["z"][:, U].round(9),
             "specific_volume": points["v"],
-            "OCR": 1 / points["R"],
+            "OCR": 1 / points["R"].clip(1e-300),
             "structure": 1 / points["R_star"],
             "anisotropy": intensity(points["beta"]),
             "void_ratio": points["v"] - 1,

@@ -17,7 +17,8 @@ from geoasia_py._constants import Floats
 from geoasia_py._errors import CaseError, KeyPath, Mistake, RunError
 from geoasia_py._input.document import Document, mistakes_in
 from geoasia_py._input.keys import nearest
-from geoasia_py._many.values import located, value_at, with_values
+from geoasia_py._input.units import in_bases
+from geoasia_py._many.values import located, number_and_unit, value_at, with_values
 from geoasia_py._results.probes import columns
 from geoasia_py._running.case import Case, load_case
 from geoasia_py._solver.relax import Stuck
@@ -91,6 +92,13 @@ class Family:
 
     def _refuse_unknown(self, place: KeyPath, value: Any, key: KeyPath) -> None:
         """A path may name a key that the case leaves out, but not one that it cannot have."""
+        try:
+            unit = number_and_unit(value_at(self.data, place))[1]
+            bare = not number_and_unit(value)[1] and in_bases(unit)[0] != 1
+        except (ValueError, KeyError):
+            bare = False
+        if bare:
+            raise Mistake(key, f"the case gives this in {unit}, which a bare number would not be; write the unit")
         try:
             CaseKeys.model_validate(with_values(self.data, {place: value}))
         except ValidationError as error:

@@ -69,6 +69,8 @@ def plot(folder: Path, field: str, time: str | None, out: Path | None, x: tuple[
             np.max([points.max(axis=0) for _, points in found], axis=0),
         ]
     )
+    if x and not max(x[0], box[0, 0]) < min(x[1], box[1, 0]):
+        raise CaseError(f"--x: the mesh runs from {box[0, 0]:.4g} to {box[1, 0]:.4g} m")
     box[:, 0] = x or box[:, 0]
     with tempfile.TemporaryDirectory() as scratch:
         paths = [Path(scratch, f"{i}.png") for i in range(len(times))] if moving else [out]

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from geoasia_py._case.schema import CaseKeys
-from geoasia_py._errors import Mistake
+from geoasia_py._errors import CaseError, Mistake
 from geoasia_py._input.document import Document, Source, mistakes_in
 from geoasia_py._results.measured import read_measured
 from geoasia_py._results.probes import columns
@@ -19,6 +19,8 @@ from geoasia_py._works.schedule import Schedule
 from geoasia_py._works.site import Site
 
 PATIENCE = 10.0  # seconds spent looking for further mistakes
+OTHER_FILES = {"free": "fit", "case": "sweep", "disturbed": "direct", "tests": "fit` or `geoasia cyclic"}
+OTHER_FILES |= dict.fromkeys(("material", "specimens"), "element")
 
 
 class Case:
@@ -93,4 +95,11 @@ def _digest(words: str, *arrays: np.ndarray) -> str:
 
 def load_case(source: Source) -> Case:
     """Read and check a case, from a file or from a mapping with the same keys. Raises CaseError with every mistake."""
-    return Case(Document(source))
+    document = Document(source)
+    given = {key.casefold() for key in document.data}
+    for key, command in OTHER_FILES.items() if "mesh" not in given else ():
+        if key in given:
+            raise CaseError(
+                f"{document.name}: has `{key}` and no `mesh`, so it looks like a file for `geoasia {command}`"
+            )
+    return Case(document)
