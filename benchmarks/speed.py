@@ -1,4 +1,4 @@
-"""Every figure of the manual's table of speed. The peers are installed in their own environment, and run in turn with us."""
+"""Every figure of the manual's table of speed. The peers are installed apart, and run in turn with us."""
 
 import argparse
 import json

@@ -19,7 +19,9 @@ PARTS = {
     ],
     "factorisation": ["_solver.linear:LinearSolver.factorise"],
     "solves": ["_solver.linear:LinearSolver.solve"],
-    "output": [*(f"_results.recorder:Recorder.{name}" for name in ("add", "publish", "draw")), "_running.run:write_report"],
+    "output": [
+        *(f"_results.recorder:Recorder.{name}" for name in ("add", "publish", "draw")), "_running.run:write_report",
+    ],
     "steps": ["_solver.march:Marcher._try"],
 }  # fmt: skip
 seconds = collections.Counter()

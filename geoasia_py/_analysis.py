@@ -80,6 +80,7 @@ class Analysis:
                         )
                     self.position = Position(i, j, self.state, None if ended else marcher.saved())
                     yield self.share(reached.fraction), reached.dated or (framed and ended), conditions.steps
+                del marcher  # and with it the factors, before the next stage makes its own
 
     def share(self, fraction: float) -> float:
         """How much of the stage is done, at this fraction of its present phase."""

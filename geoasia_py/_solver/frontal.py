@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from geoasia_py._compiled import allocating_kernel, formula, kernel
 from geoasia_py._constants import Floats, Ints
-from geoasia_py._threads import blas_threads, side_by_side
+from geoasia_py._threads import blas_threads, side_by_side, thread_count
 
 NEGLIGIBLE = 1e-18  # in a matrix scaled to a unit diagonal
 WORTH_BLAS_THREADS = 2000  # unknowns in a front
@@ -81,7 +81,7 @@ def analyse(graph: csr_array, order: Ints, sizes: Ints, children: Ints) -> Tree:
     first_entry = np.r_[0, np.cumsum(np.bincount(taker, minlength=len(sizes)))]
     first_factor = np.r_[0, np.cumsum(sizes * (sizes + 2 * np.diff(first_rim)))]
     entries = np.argsort(taker, kind="stable").astype(np.uint32)
-    tree = Tree(first, children, first_rim, rim, first_entry, entries, np.empty(len(rows), int), first_factor)  # type: ignore[arg-type]
+    tree = Tree(first, children, first_rim, rim, first_entry, entries, np.empty_like(entries), first_factor)  # type: ignore[arg-type]
     _find_slots(tree, rows, columns, np.empty(len(order), int))  # type: ignore[arg-type]
     return tree
 
@@ -125,7 +125,7 @@ def _eliminate(tree: Tree, data: Floats, factors: Floats, first: int, last: int,
         children = [waiting.pop() for _ in range(tree.children[group])]
         top, left = np.zeros((own, size), data.dtype), np.zeros((size - own, own), data.dtype)
         for k in range(tree.first_entry[group], tree.first_entry[group + 1]):
-            row, column = divmod(tree.slots[k], size)
+            row, column = divmod(np.int64(tree.slots[k]), size)
             if row < own:
                 top[row, column] = data[tree.entries[k]]
             else:
@@ -149,26 +149,24 @@ def _eliminate(tree: Tree, data: Floats, factors: Floats, first: int, last: int,
     return waiting[-1][1]
 
 
-def factorise(tree: Tree, data: Floats, factors: Floats, threads: int) -> None:
+def _first_below(tree: Tree, group: int) -> int:
+    """The groups of a branch run from this one up to its own."""
+    open_places = np.cumsum(tree.children[group::-1] - 1)
+    return group - int(np.argmax(open_places < 0))
+
+
+def factorise(tree: Tree, data: Floats, factors: Floats, threads: int, group: int | None = None) -> Floats:
     """In the precision of `data`. Threads take a branch of the tree each, and BLAS's own take its trunk."""
-    first_below, stack, nothing = np.arange(len(tree.children)), list[int](), (0, np.empty((0, 0), data.dtype))
-    for group, count in enumerate(tree.children.tolist() if threads > 1 else []):
-        first_below[group] = min([group, *(stack.pop() for _ in range(count))])
-        stack.append(first_below[group])
-
-    def branch(group: int, share: int) -> Floats:
-        if share < 2 or not tree.children[group]:
-            return _eliminate(tree, data, factors, int(first_below[group]) * (threads > 1), group, nothing, nothing)
-        children, updates = [group - 1, int(first_below[group - 1]) - 1][: tree.children[group]], {}
-        side_by_side(lambda child: updates.update({child: branch(child, share // len(children))}), children)
-        with (
-            blas_threads(threads)
-            if share == threads and len(updates[group - 1]) > WORTH_BLAS_THREADS
-            else nullcontext()
-        ):
-            return _eliminate(tree, data, factors, group, group, *[nothing, *sorted(updates.items())][-2:])
-
-    branch(len(tree.children) - 1, threads)
+    group, nothing = len(tree.children) - 1 if group is None else group, (0, np.empty((0, 0), data.dtype))
+    if threads < 2 or not tree.children[group]:
+        return _eliminate(tree, data, factors, _first_below(tree, group), group, nothing, nothing)
+    children, updates = [_first_below(tree, group - 1) - 1, group - 1][-tree.children[group] :], dict[int, Floats]()
+    side_by_side(
+        lambda own: updates.update({own: factorise(tree, data, factors, threads // len(children), own)}), children
+    )
+    trunk = threads == thread_count() and len(updates[group - 1]) > WORTH_BLAS_THREADS
+    with blas_threads(threads) if trunk else nullcontext():
+        return _eliminate(tree, data, factors, group, group, *[nothing, *sorted(updates.items())][-2:])
 
 
 @formula

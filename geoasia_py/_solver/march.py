@@ -133,6 +133,7 @@ class Marcher:
             "for": system.factorised_for,
             "factors": factors,
             "way": system.solver.way,
+            "wasted": system.wasted,
         }
 
     def restore(self, saved: dict[str, Any] | None, state: State) -> None:
@@ -140,7 +141,7 @@ class Marcher:
             system, self.state = self.course.system, state
             vars(self).update(saved["own"])
             vars(self.trail).update(saved["trail"])
-            system.solver.way = saved["way"]
+            system.solver.way, system.wasted = saved["way"], saved["wasted"]
             if saved["factors"]:
                 matrix = system.pattern.assemble({})
                 matrix.data, system.factorised_for = saved["factors"][0], saved["for"]

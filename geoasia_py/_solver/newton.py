@@ -18,11 +18,12 @@ class Patience(NamedTuple):
 
     band: float  # the factor by which the weight of H may move
     iterations: int  # a step that takes this many is its last
+    waste: int  # iterations beyond the second of each step, in all
     fall: float  # by which two iterations must cut the residual
     memory: int  # trials that Anderson's method mixes
 
 
-USUAL, WHEN_DEAR = Patience(1.4, 6, 0.35, 8), Patience(2.6, 12, 0.8, 20)
+USUAL, WHEN_DEAR = Patience(1.4, 6, 10, 0.35, 8), Patience(2.6, 12, 40, 0.8, 20)
 
 
 class Diverged(ArithmeticError):
@@ -75,7 +76,7 @@ def balance(step: Step, unknowns: Floats, effort: Effort) -> tuple[Floats, Float
     if step.error(residual, sizes) < 1e-2:
         return unknowns, residual
     known, system.factorised_for = system.factorised_for, None
-    band, longest, fall, memory = WHEN_DEAR if system.solver.entries > DEAR else USUAL
+    band, longest, waste, fall, memory = WHEN_DEAR if system.solver.entries > DEAR else USUAL
     stale = known is None or not known / band <= step.water.weight <= band * known
     tried, residuals, factorisations = [unknowns], [residual], 0
     for iteration in range(MAX_ITERATIONS):
@@ -83,7 +84,7 @@ def balance(step: Step, unknowns: Floats, effort: Effort) -> tuple[Floats, Float
             if (factorisations := factorisations + 1) > MAX_FACTORISATIONS:
                 break
             system.solver.factorise(step.matrix())
-            effort.factorisations += 1
+            effort.factorisations, system.wasted = effort.factorisations + 1, 0
             known, tried, residuals = step.water.weight, [unknowns], [residual]
         before = float(np.linalg.norm(residual * system.solver.scale))
         direction = _direction(step, tried[-memory:], residuals[-memory:])
@@ -98,7 +99,8 @@ def balance(step: Step, unknowns: Floats, effort: Effort) -> tuple[Floats, Float
         if iteration < 2:
             sizes = step.sizes()
         if step.error(residual, sizes) <= 1:
-            system.factorised_for = known if len(tried) < longest else None
+            system.wasted += max(len(tried) - 2, 0)
+            system.factorised_for = known if len(tried) < longest and system.wasted < waste else None
             return unknowns, residual
         tried.append(unknowns)
         residuals.append(residual)

@@ -76,6 +76,7 @@ class System:
             compliance[cells] = state.volume[cells] / soil.shear_modulus(state.points[cells]).mean(axis=1)
         centres = body.positions(state)[body.mesh.cells].mean(axis=1)
         self.smoothing = checkerboard_storage(self.seepage.stencil, centres, compliance)
+        self.wasted = 0
         self.factorised_for: float | None = None
         """The weight of H in the matrix that was last factorised, if that is still worth using."""
 
