@@ -122,11 +122,18 @@ class Body:
         return [(soil, cells) for soil, cells in groups if len(cells)]
 
     def shares(self, present: Flags) -> list[Share]:
-        """Deal the cells out in short runs, since the costly ones lie together."""
+        """Deal each soil's cells out in runs, since the costly ones lie together.
+
+        The runs are even, so that the same cells share lanes, and round alike, with any number of threads.
+        """
         threads = max(1, min(thread_count(), int(present.sum()) // CELLS_WORTH_A_THREAD))
-        thread_of = np.arange(len(present)) // 7 % threads
-        groups = [self.by_material(present & (thread_of == thread)) for thread in range(threads)]
-        return [[(soil.constants(), cells) for soil, cells in group] for group in groups]
+        shares: list[Share] = [[] for _ in range(threads)]
+        for i, (soil, cells) in enumerate(self.by_material(present)):
+            run = 2 * int(np.clip(len(cells) // (16 * threads), 4, 50))
+            for thread, share in enumerate(shares):
+                if len(own := cells[(np.arange(len(cells)) // run + i) % threads == thread]):
+                    share.append((soil.constants(), own))
+        return shares
 
     def respond(self, shares: list[Share], old: Skeleton, new: Skeleton, dt: float, tolerance: float) -> Ints:
         """Bring `new` into line with its displacement and excess pressure. Returns each cell's fault, or 0."""

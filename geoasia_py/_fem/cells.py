@@ -86,7 +86,7 @@ def deformation_gradient(cell: Record, point: int, displacement: Floats) -> Mat:
     nodes, dimension = cell.placed.shape
     result = Mat(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0)
     for a in range(nodes):
-        u, start, g = displacement[cell.nodes[a]], cell.placed[a], cell.gradient[point, a]
+        u, start, g = displacement[np.uint64(cell.nodes[a])], cell.placed[a], cell.gradient[point, a]
         moved = (u[0] - start[0], u[1] - start[1], u[dimension - 1] - start[dimension - 1])
         result = blend(1.0, result, 1.0, dyad(dimension, moved, (g[0], g[1], g[2])))
     return result

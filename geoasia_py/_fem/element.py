@@ -6,6 +6,8 @@ presses on the outside, adds up to buoyancy, so it enters as a lighter weight an
 
 from typing import NamedTuple
 
+import numpy as np
+
 from geoasia_py._compiled import formula, kernel
 from geoasia_py._constants import Floats, Ints, Record, Records
 from geoasia_py._fem.cells import dyad, total
@@ -22,6 +24,7 @@ from geoasia_py._tensors import (
     plus,
     product,
     rotated,
+    scaled,
     shifted,
     symmetric,
     times,
@@ -39,13 +42,22 @@ class Gravity(NamedTuple):
 
 
 @formula
-def emerged(cell: Record, point: int, displacement: Floats, gravity: Gravity) -> tuple[float, float]:
-    """The share of a Gauss point's part of the cell that is above the water table, and its growth with height."""
+def heights(cell: Record, displacement: Floats) -> tuple[float, float]:
+    """Of the cell's lowest node and its highest."""
     nodes, dimension = cell.placed.shape
     low, high = 1e300, -1e300
     for a in range(nodes):
-        height = cell.height[a] + displacement[cell.nodes[a], dimension - 1]
+        height = cell.height[a] + displacement[np.uint64(cell.nodes[a]), dimension - 1]
         low, high = min(low, height), max(high, height)
+    return low, high
+
+
+@formula
+def emerged(
+    cell: Record, point: int, displacement: Floats, span: tuple[float, float], gravity: Gravity
+) -> tuple[float, float]:
+    """The share of a Gauss point's part of the cell that is above the water table, and its growth with height."""
+    (nodes, dimension), (low, high) = cell.placed.shape, span
     if low < gravity.table < high:
         low, high = 1e300, -1e300
         for corner in range(nodes):
@@ -104,19 +116,20 @@ def cell_forces(
     for c in chosen:
         cell, now, force = cells[c], geometry[c], out[c]
         nodes, dimension = cell.placed.shape
-        mean = mean_stress(now, points[c]) - excess[c]
+        mean, span = mean_stress(now, points[c]) - excess[c], heights(cell, displacement)
         for a in range(nodes):
             for k in range(dimension):
                 force[a, k] = 0.0
         for i in range(nodes):
-            stress = full(shifted(deviator(rotated(carried_stress(points[c, i]), mat(now.R[i]))), mean))
-            share = emerged(cell, i, displacement, gravity)[0]
+            stress = shifted(deviator(rotated(carried_stress(points[c, i]), mat(now.R[i]))), mean)
+            nominal = product(full(scaled(cell.volume[i], stress)), cofactor(mat(now.F[i])))
+            share = emerged(cell, i, displacement, span, gravity)[0]
             weight = gravity.water_weight * ((cell.grain_density - 1) * cell.solids[i] + share * unbuoyed(cell, now, i))
             for a in range(nodes):
-                pulled = pull(dimension, stress, weighted_gradient(cell, now, i, a))
+                g = cell.gradient[i, a]
+                pulled = pull(dimension, nominal, (g[0], g[1], g[2]))
                 for k in range(dimension):
-                    force[a, k] += pulled[k]
-                force[a, dimension - 1] += gravity.values[i, a] * weight
+                    force[a, k] += pulled[k] + gravity.values[i, a] * weight if k == dimension - 1 else pulled[k]
 
 
 @formula
@@ -184,11 +197,12 @@ def cell_matrices(
             for k in range(last + 1):
                 matrix[j, k] = 0.0
         fill_volume_row(cell, now, grads, matrix[last])
+        span = heights(cell, displacement)
         for i in range(nodes):
             rotation, part = mat(now.R[i]), now.volume[i]
             effective = rotated(carried_stress(points[c, i]), rotation)
             stress = full(shifted(deviator(effective), mean - excess[c]))
-            share, rising = emerged(cell, i, displacement, gravity)
+            share, rising = emerged(cell, i, displacement, span, gravity)
             for j in range(last):
                 b, axis = divmod(j, dimension)
                 unit = ((axis == 0) / part, (axis == 1) / part, (axis == 2) / part)

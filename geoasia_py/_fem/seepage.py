@@ -89,8 +89,18 @@ class Seepage:
 
 @formula
 def offset(positions: Floats, node: int, origin: int) -> Vector:
-    a, b = positions[node], positions[origin]
+    a, b = positions[np.uint64(node)], positions[np.uint64(origin)]
     return a[0] - b[0], a[1] - b[1], a[2] - b[2] if len(a) == 3 else 0.0
+
+
+@formula
+def mean_offset(positions: Floats, nodes: Ints, face: Ints, of_face: bool) -> Vector:
+    """From a cell's first node to the middle of a face, or else of the cell."""
+    count, x, y, z = len(face) if of_face else len(nodes), 0.0, 0.0, 0.0
+    for a in range(count):
+        own = offset(positions, nodes[np.uint64(face[a] if of_face else a)], nodes[0])
+        x, y, z = x + own[0], y + own[1], z + own[2]
+    return x / count, y / count, z / count
 
 
 @kernel
@@ -100,15 +110,11 @@ def measure_faces(
     """out[cell, side] = the way from centre to face, k times a corner's share of n da, and the circumference."""
     for c in chosen:
         nodes, k = cells[c], conductivity[c]
+        centre = mean_offset(positions, nodes, faces[0], False)
         for side in range(len(faces)):
             face, row = faces[side], out[c, side]
-            for axis in range(3):
-                row[axis] = 0.0
-            for axis in range(len(k)):
-                for a in face:
-                    row[axis] += (positions[nodes[a], axis] - positions[nodes[0], axis]) / len(face)
-                for a in nodes:
-                    row[axis] -= (positions[a, axis] - positions[nodes[0], axis]) / len(nodes)
+            middle = mean_offset(positions, nodes, face, True)
+            row[0], row[1], row[2] = middle[0] - centre[0], middle[1] - centre[1], middle[2] - centre[2]
             if len(k) == 2:
                 u = offset(positions, nodes[face[1]], nodes[face[0]])
                 row[3], row[4], row[5] = k[0] * u[1] / 2, -k[1] * u[0] / 2, 0.0
