@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from geoasia_py._fem.fields import count_ratio_from
 from geoasia_py._input.units import spoken_time
-from geoasia_py._results.summary import Audit
+from geoasia_py._results.audit import Audit
 from geoasia_py._solver.conditions import Conditions, State, Tolerances
 from geoasia_py._solver.march import Marcher, begin
 from geoasia_py._solver.relax import Stuck
@@ -45,11 +45,9 @@ class Analysis:
         for i, whole in enumerate(self.schedule.stages()):
             if i < start.stage:
                 continue
-            self.stage, first, pile = (
-                i,
-                start.phase + (start.marching is None) if i == start.stage else 0,
-                self.schedule.pile,
-            )
+            self.stage = i
+            first = start.phase + (start.marching is None) if i == start.stage else 0
+            pile = self.schedule.pile
             whole = self._prepared(i, whole, changed=i == start.stage)
             phases = (
                 pile.phases(

@@ -182,10 +182,8 @@ _for_masks(all_of, lambda condition: _all(condition))
 
 def _places(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
     kind, (table, rows, column) = signature.args[0], values[:3]
-    table, column = (
-        context.make_array(kind)(context, builder, table),
-        context.cast(builder, column, signature.args[2], types.intp),
-    )
+    table = context.make_array(kind)(context, builder, table)
+    column = context.cast(builder, column, signature.args[2], types.intp)
     halves = cgutils.unpack_tuple(builder, rows)
     lines = (builder.add(first, first.type(i)) for first in halves for i in range(COUNT // 2))
     return [cgutils.get_item_pointer(context, builder, kind, table, [line, column]) for line in lines]

@@ -183,10 +183,8 @@ def test_the_example_liquefies_and_then_reconsolidates(run):
     case = read_case(ROOT / "cases" / "earthquake.yaml")
     case["stages"][3]["motion"]["file"] = ROOT / "cases" / "synthetic_motion.csv"
     results = run(case)
-    history, crest = (
-        results.history,
-        [at_end(results, stage, "crest") for stage in ("consolidation", "earthquake", "afterwards")],
-    )
+    history = results.history
+    crest = [at_end(results, stage, "crest") for stage in ("consolidation", "earthquake", "afterwards")]
     assert history["free field"].max() > 0.9 > 1e-3 > abs(history["free field"][-1])
     assert (np.diff(crest) > 0.05).all()
     assert results.field("peak_pore_pressure_ratio").max() > 0.95

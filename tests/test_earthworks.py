@@ -78,10 +78,8 @@ def test_stress_concentration_on_a_sand_column_is_in_the_reported_band(run):
         "regions": {"sand": {"x": [0, 0.2**0.5]}},
     }
     case["materials"]["sand"] = FILL | {"model": "mohr_coulomb", "young": 5e4, "friction_angle": 30}
-    case["regions"]["sand"], case["boundaries"] = (
-        {"material": "sand", "K0": 0.8},
-        BOX | {"top": {"rigid": "y"}, "bottom": {"fix": "y"}},
-    )
+    case["regions"]["sand"] = {"material": "sand", "K0": 0.8}
+    case["boundaries"] = BOX | {"top": {"rigid": "y"}, "bottom": {"fix": "y"}}
     case["stages"] = [{"name": "load", "duration": 1, "loads": {"boundary": "top", "pressure": 80}}]
     history = run(
         case | {"probes": {name: probe("vertical_stress", x, -1) for name, x in (("sand", 0.2), ("clay", 0.8))}}

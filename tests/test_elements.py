@@ -126,6 +126,7 @@ def test_a_load_may_end_inside_a_face(run):
 def test_single_precision_and_threads_give_the_same_answer_and_a_miss_falls_back(run, monkeypatch):
     """The reference is the same run in double precision. The panels are made small, so that fronts are split."""
     case = embankment() | {"stages": [load(20, 0, x=[0, 6]), {"name": "wait", "duration": 1e8}]}
+    case["initial"] = {"surcharge": 60}
     del case["mesh"]["embankment"], case["regions"]["fill"]
     expected, ways, take = run(case).history["s"][-1], [], linear.LinearSolver.take
     monkeypatch.setattr(linear.LinearSolver, "take", lambda own, *given: ways.append(given[-1]) or take(own, *given))

@@ -10,7 +10,7 @@ from helpers import CLAY, SAND
 from geoasia_py._fitting.material import material_of
 from geoasia_py._lanes import gather, scatter
 from geoasia_py._soils.law import Start, about_vertical, leaning
-from geoasia_py._soils.laws import update_points, update_singly
+from geoasia_py._soils.points import update_points, update_singly
 
 
 @numba.njit

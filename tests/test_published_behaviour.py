@@ -67,10 +67,8 @@ def test_five_densities_drained_meet_at_one_critical_state():
 def test_the_manual_states_the_hits_and_misses_on_hayakita_clay():
     """At OCR 1, modified Cam-clay gives su / p = (M / 2) 2^-0.7."""
     script = runpy.run_path(str(FOLDER / "hayakita.py"))
-    found, page = (
-        script["predictions"](script["CLAY"]),
-        (ROOT / "docs" / "element-tests.md").read_text(encoding="utf-8"),
-    )
+    found = script["predictions"](script["CLAY"])
+    page = (ROOT / "docs" / "element-tests.md").read_text(encoding="utf-8")
     assert found["su/s'v at OCR 1"] == pytest.approx(0.675 * 2**-0.7, rel=0.005)
     for name, measured in script["MEASURED"].items():
         assert f"| {measured:.3f} | {found[name]:.3f} " in page

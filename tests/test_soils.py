@@ -10,7 +10,8 @@ from scipy.integrate import solve_ivp
 
 from geoasia_py._fem.fields import matrices_of
 from geoasia_py._soils.law import SNAP_BACK, Start, about_vertical, effective_stress, intensity, mean_pressure
-from geoasia_py._soils.laws import AnyMaterial, tangent_points, update_points
+from geoasia_py._soils.laws import AnyMaterial
+from geoasia_py._soils.points import tangent_points, update_points
 
 SILT = CLAY | {"structure": {"a": 0.35, "b": 1.2, "c": 0.8, "cs": 0.4}, "anisotropy": {"br": 2, "mb": 0.6}}
 ONE, CELL, IDENTITY = np.ones((1, 1)), np.zeros(1, int), np.eye(3)

@@ -39,10 +39,8 @@ def wait_for(condition):
 
 def test_a_grid_by_random_samples_gives_each_members_answer(tmp_path):
     """One-dimensional compression: s = p H / M."""
-    grid, random = (
-        {"stages.load.loads.1.pressure": ["50 kPa", "80 kPa"]},
-        {"materials.soil.young": {"log_uniform": ["50 MPa", "200 MPa"]}},
-    )
+    grid = {"stages.load.loads.1.pressure": ["50 kPa", "80 kPa"]}
+    random = {"materials.soil.young": {"log_uniform": ["50 MPa", "200 MPa"]}}
     done = command("sweep", written(tmp_path, COLUMN, grid=grid, random=random, samples=3))
     assert "6 members: 6 finished" in done.stdout, done.stderr
     for row in read_rows(tmp_path / "sweep_results" / "sweep.csv"):

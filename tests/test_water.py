@@ -79,10 +79,8 @@ def test_artesian_ground_starts_at_rest_under_steady_seepage(run):
     """Two layers share the 3 m of head by their resistances, 4 / 1e-9 and 6 / 6e-9."""
     case = ground(CLAY | {"permeability": 1e-9}, {"OCR": 1.3}, depth=4, down=8, initial={"surcharge": 20})
     case["mesh"]["layers"].append({"name": "silt", "thickness": 6, "cells": 6})
-    case["materials"]["silt"], case["regions"]["silt"] = (
-        ELASTIC | {"permeability": 6e-9},
-        {"material": "silt", "K0": 0.5},
-    )
+    case["materials"]["silt"] = ELASTIC | {"permeability": 6e-9}
+    case["regions"]["silt"] = {"material": "silt", "K0": 0.5}
     case["boundaries"]["bottom"]["head"] = 3
     case["probes"] = {"u": probe("pore_pressure", 0.5, -2.25), "q": {"quantity": "discharge", "boundary": "top"}}
     results = run(case)

@@ -11,7 +11,7 @@ from geoasia_py._fem.element import Gravity, cell_forces, cell_matrices
 from geoasia_py._mesh.mesh import Mesh
 from geoasia_py._mesh.shapes import values_at
 from geoasia_py._soils.law import Material, effective_stress, fresh_points
-from geoasia_py._soils.laws import tangent_points, update_points
+from geoasia_py._soils.points import tangent_points, update_points
 from geoasia_py._threads import side_by_side, thread_count
 
 CELLS_WORTH_A_THREAD = 200
@@ -172,10 +172,8 @@ class Body:
 
     def water_forces(self, state: Skeleton) -> Floats:
         """The part of the nodal forces that is due to the excess pore pressure."""
-        cells, dry = (
-            np.flatnonzero(state.excess),
-            replace(state, excess=np.zeros_like(state.excess), force=state.force.copy()),
-        )
+        cells = np.flatnonzero(state.excess)
+        dry = replace(state, excess=np.zeros_like(state.excess), force=state.force.copy())
         cell_forces(self.cells, cells, *self._present(dry), dry.force)
         return self.at_nodes(state.force - dry.force)
 

@@ -21,10 +21,8 @@ def lagging_water(body: Body, state: Skeleton, permeability: Floats, wet: Flags,
 
     It is summed face by face, with the harmonic mean of k and without the sealed faces, so that it makes no water.
     """
-    mesh, faces = (
-        body.mesh,
-        np.union1d(np.flatnonzero(np.repeat(wet, body.mesh.sides) & body.mesh.touches(wet)), open_faces),
-    )
+    mesh = body.mesh
+    faces = np.union1d(np.flatnonzero(np.repeat(wet, body.mesh.sides) & body.mesh.touches(wet)), open_faces)
     cell, side = np.divmod(faces[wet[faces // mesh.sides]], mesh.sides)
     faces = cell * mesh.sides + side
     other = np.where(mesh.touches(wet)[faces], mesh.opposite[faces] // mesh.sides, cell)

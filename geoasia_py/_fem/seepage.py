@@ -74,10 +74,8 @@ class Seepage:
     def update(self, positions: Floats, permeability: Floats) -> csr_array:
         """H on the given geometry, for permeability[cell, axis]."""
         mesh, most = self.mesh, self.stencil.faces.max()
-        faces, corners = (
-            np.empty((len(mesh.cells), mesh.sides, 7)),
-            np.empty((np.diff(self.stencil.first_corner).max(), 3, 3)),
-        )
+        faces = np.empty((len(mesh.cells), mesh.sides, 7))
+        corners = np.empty((np.diff(self.stencil.first_corner).max(), 3, 3))
         measure_faces(
             positions, mesh.cells, mesh.shape.faces, self.wet, permeability / WATER_WEIGHT, self.axisymmetric, faces
         )
@@ -119,10 +117,8 @@ def measure_faces(
                 u = offset(positions, nodes[face[1]], nodes[face[0]])
                 row[3], row[4], row[5] = k[0] * u[1] / 2, -k[1] * u[0] / 2, 0.0
             else:
-                u, w = (
-                    offset(positions, nodes[face[2]], nodes[face[0]]),
-                    offset(positions, nodes[face[3]], nodes[face[1]]),
-                )
+                u = offset(positions, nodes[face[2]], nodes[face[0]])
+                w = offset(positions, nodes[face[3]], nodes[face[1]])
                 for axis in range(3):
                     i, j = (axis + 1) % 3, (axis + 2) % 3
                     row[3 + axis] = k[axis] * (u[i] * w[j] - u[j] * w[i]) / 8

@@ -26,10 +26,12 @@ def reversals(values: Floats, swing: float) -> list[int]:
 
 
 def _without_collapses(turns: list[int], driven: Floats, strain: Floats) -> list[int]:
-    """Loose sand sheds stress while its strain runs on. That is no reversal."""
-    false = set()
-    for first, last in pairwise(turns[1:]):
-        if (strain[last] - strain[first]) * np.sign(driven[last] - driven[first]) < -0.002:
+    """Loose sand sheds stress while its strain runs on. That is no reversal, unless it is a whole swing as usual."""
+    false, swings = set(), abs(np.diff(driven[turns]))
+    usual = np.median(swings) if len(turns) > 6 else np.inf
+    for (first, last), swing in zip(pairwise(turns[1:]), swings[1:], strict=True):
+        runs_on = (strain[last] - strain[first]) * np.sign(driven[last] - driven[first]) < -0.002
+        if runs_on and abs(swing / usual - 1) > 0.1:
             false |= {first, last}
     return [turn for turn in turns if turn not in false or turn == turns[-1]]
 

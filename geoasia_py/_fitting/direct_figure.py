@@ -66,10 +66,8 @@ def draw_direct(path: Path, title: str, evidence: Evidence, laws: Laws) -> None:
         if soil.gamma != evidence.soil.gamma:
             legend(upper[3], upper[3].plot(soil.gamma, 0, "k*"), [f"refined: Γ = {soil.gamma:.4g}"])
         for i, own in enumerate(plain):
-            strain, expected = (
-                np.hypot(own.plastic_shear, own.plastic_volume),
-                -m * np.log(middles(own.size_ratio)) * own.flow,
-            )
+            strain = np.hypot(own.plastic_shear, own.plastic_volume)
+            expected = -m * np.log(middles(own.size_ratio)) * own.flow
             _draw_law(R, U, own, own.size_ratio, strain, expected, f"C{i % 10}")
         for i, (own, start) in enumerate(structured):
             values = measured_structure(own, start, m)

@@ -42,17 +42,13 @@ class Forecast:
         for name, band in self.bands.items():
             columns |= dict(zip((name, f"{name} low", f"{name} high"), band.tolist(), strict=True))
         write_table(folder / "forecast.csv", columns)
-        shown, (unit, size) = (
-            sorted(self.probes, key=lambda own: own.name not in measured)[:MAX_PANELS],
-            time_unit(self.times[-1]),
-        )
+        shown = sorted(self.probes, key=lambda own: own.name not in measured)[:MAX_PANELS]
+        unit, size = time_unit(self.times[-1])
         with figure(folder / "fit.png", 8, 1.1 + 2.4 * len(shown)) as drawn:
             stack = drawn.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
             for axes, probe in zip(stack, shown, strict=True):
-                (value, low, high), (times, readings) = (
-                    self.bands[probe.name],
-                    measured.get(probe.name, np.empty((2, 0))),
-                )
+                value, low, high = self.bands[probe.name]
+                times, readings = measured.get(probe.name, np.empty((2, 0)))
                 marks = [
                     *axes.plot(self.times / size, value),
                     axes.fill_between(self.times / size, low, high, alpha=0.25),

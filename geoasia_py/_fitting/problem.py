@@ -42,11 +42,9 @@ def _state_key(name: str, key: KeyPath) -> str:
 class Problem:
     def __init__(self, document: Document, keys: Fit) -> None:
         """Raises CaseError with the mistakes of every test."""
-        self.material, self.unknowns, self.notices = (
-            material_keys(keys.material, document),
-            list[Unknown](),
-            list[str](),
-        )
+        self.material = material_keys(keys.material, document)
+        self.unknowns = list[Unknown]()
+        self.notices = list[str]()
         every = tuple(range(len(keys.tests)))
         for name, bounds in keys.free.items():
             shared = name.startswith("initial.")

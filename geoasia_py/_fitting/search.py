@@ -100,10 +100,8 @@ def verdicts(bounds: list[Pair], ends: list[Found], slopes: Floats) -> list[Verd
     tolerance = max(np.sqrt(1.1**2 - 1) * best.misfit, READING_ERROR / np.sqrt(len(best.residual)), 1e-3)
     reach = np.sqrt(np.diag(np.linalg.inv(slopes.T @ slopes / tolerance**2 + 0.01 * np.eye(len(bounds)))))
     alike = [end.shares for end in ends if end.misfit**2 <= best.misfit**2 + tolerance**2]
-    lows, highs = (
-        np.min([best.shares - reach, *alike], axis=0).clip(0),
-        np.max([best.shares + reach, *alike], axis=0).clip(max=1),
-    )
+    lows = np.min([best.shares - reach, *alike], axis=0).clip(0)
+    highs = np.max([best.shares + reach, *alike], axis=0).clip(max=1)
     found = []
     for pair, share, low, high in zip(bounds, best.shares, lows, highs, strict=True):
         value, least, most = pair.at(share), pair.at(low), pair.at(high)

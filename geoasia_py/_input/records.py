@@ -76,10 +76,8 @@ def _unit(words: str) -> str | None:
 def _columns(grid: Grid, component: str | None) -> Record:
     """JMA's CSV has a rate and a unit in its header, and no column of time."""
     head = "\n".join(" ".join(row) for row in grid.heads)
-    rate, stated = (
-        re.search(rf"SAMPLING RATE\s*=\s*({FLOAT})", head, re.IGNORECASE),
-        re.search(r"UNIT.*", head, re.IGNORECASE),
-    )
+    rate = re.search(rf"SAMPLING RATE\s*=\s*({FLOAT})", head, re.IGNORECASE)
+    stated = re.search(r"UNIT.*", head, re.IGNORECASE)
     step, first = 1 / float(rate[1]) if rate else None, int(rate is None and grid.width > 1)
     if first:
         times = grid.numbers(0)

@@ -152,10 +152,8 @@ def step(soil: Any, path: Path, old: Point, work: Work) -> tuple[Point, int, flo
             for i in range(SIZE):
                 work.pace[i] = trial[i] - z[i]
                 work.system[SIZE - 1, i] = (trial[i] + z[i]) / 2
-            half, middle = (
-                update(soil, old, scaled(0.5, strain), dt / 2, STRESS_TOLERANCE)[0],
-                work.system[SIZE - 1, :SIZE],
-            )
+            half = update(soil, old, scaled(0.5, strain), dt / 2, STRESS_TOLERANCE)[0]
+            middle = work.system[SIZE - 1, :SIZE]
             turn = (
                 abs(rotation.xy - old_rotation.xy)
                 + abs(rotation.yz - old_rotation.yz)

@@ -93,10 +93,8 @@ def _write(folder: Path, programme: Programme, specimens: dict[str, Specimen], r
     table.extend(zip(*(column.tolist() for column in history.values()), strict=True))
     table.close()
     shown = [keys.name for keys in programme.specimens if keys.shown] or list(specimens)
-    histories, materials = (
-        {name: results.specimens[name] for name in shown},
-        [specimens[name].material for name in shown],
-    )
+    histories = {name: results.specimens[name] for name in shown}
+    materials = [specimens[name].material for name in shown]
     draw_tests(folder / "history.png", programme.title, histories, materials)
 
 

@@ -143,11 +143,9 @@ class Specimen:
         self.stretches.append(
             Stretch(rows, self.stage, self.axial, self.cycle + cycles * share, self.time + duration * share)
         )
-        self.now, self.cycle, self.time = (
-            rows[-1:].copy(),
-            self.cycle + cycles * share[-1],
-            self.time + duration * share[-1],
-        )
+        self.now = rows[-1:].copy()
+        self.cycle = self.cycle + cycles * share[-1]
+        self.time = self.time + duration * share[-1]
         if self.count > MAX_ROWS:
             raise Ended(f"the record has reached its limit of {MAX_ROWS:,} rows; ask for fewer `rows`")
         if ending not in (SOUND, AT_LIMIT):

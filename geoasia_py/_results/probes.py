@@ -14,8 +14,8 @@ from geoasia_py._fem.fields import PROBE_FIELDS
 from geoasia_py._input.keys import look_up
 from geoasia_py._mesh.keys import axis_number
 from geoasia_py._mesh.mesh import spoken_place
+from geoasia_py._results.gauges import Gauges
 from geoasia_py._results.reactions import Reaction
-from geoasia_py._results.readings import Gauges
 from geoasia_py._results.shaking import PATH
 from geoasia_py._solver.conditions import State
 from geoasia_py._works.schedule import Schedule

@@ -11,13 +11,15 @@ from geoasia_py._constants import Floats
 from geoasia_py._fem.body import Body
 from geoasia_py._results.folder import SUMMARIES
 from geoasia_py._results.frames import take_frame
+from geoasia_py._results.gauges import CENTRE, Gauges
 from geoasia_py._results.history_figure import draw_history
 from geoasia_py._results.paraview import Collection
+from geoasia_py._results.peaks import Peaks
 from geoasia_py._results.pile import write_pile
 from geoasia_py._results.probes import Column
 from geoasia_py._results.reader import Results, read_results
-from geoasia_py._results.readings import CENTRE, Gauges, write_readings
-from geoasia_py._results.shaking import Peaks, draw_paths, write_shaking
+from geoasia_py._results.readings import write_readings
+from geoasia_py._results.shaking import draw_paths, write_shaking
 from geoasia_py._results.store import Store
 from geoasia_py._results.table import Table
 from geoasia_py._solver.conditions import State

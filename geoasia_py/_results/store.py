@@ -122,10 +122,8 @@ class Store:
         with self.draft.open("r+b") as written:
             os.fsync(written.fileno())
         replace(self.draft, self.path)
-        self.base, self.next_time = (
-            self.path,
-            monotonic() + max(INTERVAL, (self.cost + monotonic() - began) / SHARE_OF_TIME),
-        )
+        self.base = self.path
+        self.next_time = monotonic() + max(INTERVAL, (self.cost + monotonic() - began) / SHARE_OF_TIME)
 
     def discard(self) -> None:
         if self.opened:

@@ -26,10 +26,8 @@ class Table:
 
         The header and the first `rows` take the place of an earlier file in one step.
         """
-        encoding, draft = (
-            "utf-8" if all(word.isascii() for word in [*header, *words]) else "utf-8-sig",
-            path.with_suffix(".draft"),
-        )
+        encoding = "utf-8" if all(word.isascii() for word in [*header, *words]) else "utf-8-sig"
+        draft = path.with_suffix(".draft")
         with draft.open("w", encoding=encoding, newline="") as file:
             csv.writer(file).writerows(map(_entry, row) for row in chain([header], rows))
         replace(draft, path)

@@ -68,10 +68,8 @@ def load(path: Path, case: Case) -> dict[str, Any]:
     """Raises CaseError unless the case begins as the stored run did."""
     try:
         with h5py.File(path, "r", locking=False) as file:
-            digests, saved = (
-                json.loads(file["restart/digests"][()]),
-                _unpacked(json.loads(file["restart/index"][()]), file["restart/arrays"]),
-            )
+            digests = json.loads(file["restart/digests"][()])
+            saved = _unpacked(json.loads(file["restart/index"][()]), file["restart/arrays"])
     except (OSError, KeyError, ValueError, TypeError):
         raise CaseError(f"{path}: holds no state that a run can go on from") from None
     for i, digest in enumerate(digests):

@@ -62,10 +62,8 @@ def split(graph: Graph, places: Floats, members: Ints, side: Ints, kinds: Ints, 
 
 def dissect(matrix: csr_array, places: Floats) -> tuple[Ints, Ints, Ints]:
     """The order of elimination, and each group's size and number of children. Unknowns with no place come last."""
-    graph, placed = (
-        Graph(matrix.indptr.astype(int), matrix.indices.astype(int)),
-        np.flatnonzero(np.isfinite(places[:, 0])),
-    )
+    graph = Graph(matrix.indptr.astype(int), matrix.indices.astype(int))
+    placed = np.flatnonzero(np.isfinite(places[:, 0]))
     along, (side, kinds, spare) = np.ascontiguousarray(places.T), np.zeros((3, len(places) + 1), int)
     groups: list[tuple[Ints, int]] = []
 

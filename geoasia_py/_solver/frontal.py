@@ -196,10 +196,8 @@ def substitute(tree: Tree, factors: Floats, x: Floats, work: Floats) -> None:
         for j in range(len(rim)):
             x[np.uint64(rim[j])] -= work[j]
     for group in range(len(tree.children) - 1, -1, -1):
-        own, rim = (
-            x[tree.first[group] : tree.first[group + 1]],
-            tree.rim[tree.first_rim[group] : tree.first_rim[group + 1]],
-        )
+        own = x[tree.first[group] : tree.first[group + 1]]
+        rim = tree.rim[tree.first_rim[group] : tree.first_rim[group + 1]]
         start = tree.first_factor[group + 1] - len(own) * len(rim)
         for j in range(len(rim)):
             work[j] = x[np.uint64(rim[j])]

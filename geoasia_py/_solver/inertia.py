@@ -20,10 +20,8 @@ class Inertia:
         body, skeleton, dynamics = system.body, state.skeleton, conditions.dynamics
         self.system, self.conditions, still = system, conditions, np.zeros_like(skeleton.displacement)
         self.start = state.motion or Motion(still, still, still, 0 * skeleton.excess, still[0], still[0], still, False)
-        self.mass, self.dashpots = (
-            lumped_mass(body, skeleton, conditions.present),
-            dynamics.dashpots if dynamics else still,
-        )
+        self.mass = lumped_mass(body, skeleton, conditions.present)
+        self.dashpots = dynamics.dashpots if dynamics else still
         self.kept = np.where(self.dashpots > 0, state.support + self.dashpots * self.start.velocity, 0)
         """The static force of an absorbing boundary, which goes on acting."""
         self.by_mass, self.viscous, self.lagging = dynamics.mass_damping if dynamics else 0.0, None, None

@@ -63,12 +63,10 @@ class Step:
         swell: Floats,
         drag: Drag | None = None,
     ) -> None:
-        self.course, self.system, self.old, self.new = (
-            course,
-            course.system,
-            old,
-            old.skeleton.blank(course.system.absent),
-        )
+        self.course = course
+        self.system = course.system
+        self.old = old
+        self.new = old.skeleton.blank(course.system.absent)
         system, conditions = course.system, course.conditions
         self.drag, self.link_force = drag, old.link_force * conditions.linked
         share, self.fraction = span[1] - span[0], span[1]

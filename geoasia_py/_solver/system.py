@@ -43,10 +43,8 @@ class System:
         self.equation, self.absent = conditions.equation.ravel(), np.flatnonzero(~conditions.present)
         self.free, self.wet = np.flatnonzero(self.equation >= 0), np.flatnonzero(conditions.wet)
         self.unknown_of_free, self.motions = self.equation[self.free], int(self.equation.max()) + 1
-        self.linked, self.pressures = (
-            np.flatnonzero(conditions.linked),
-            slice(self.motions, self.motions + len(self.wet)),
-        )
+        self.linked = np.flatnonzero(conditions.linked)
+        self.pressures = slice(self.motions, self.motions + len(self.wet))
         self.size = self.pressures.stop + len(self.linked)
         self.area = nodal_areas(body, conditions.present)
         self.unknown_area = self.reduce(np.broadcast_to(self.area, mesh.points.shape))

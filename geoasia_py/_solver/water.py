@@ -55,11 +55,9 @@ class Water:
         self.driving[:count] = self.flowing.known + self.flowing.weight * change
         self.outflow = self.dt * (self.flow @ self.driving)
         self.drained = self.dt * self.to_drains * (self.driving[:count] + self.suction)
-        self.smoothed, self.volume, self.stored = (
-            self.system.smoothing @ change,
-            new.volume,
-            np.zeros(count),
-        )
+        self.smoothed = self.system.smoothing @ change
+        self.volume = new.volume
+        self.stored = np.zeros(count)
         if body.compressibility:
             risen = change
             if new.table != self.old.table:

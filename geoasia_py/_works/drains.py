@@ -12,8 +12,8 @@ from geoasia_py._fem.body import add_up
 from geoasia_py._mesh.mesh import Mesh
 from geoasia_py._mesh.shapes import values_at
 from geoasia_py._solver.conditions import Sink
-from geoasia_py._works.columns import follow
 from geoasia_py._works.outline import Outline
+from geoasia_py._works.verticals import follow
 
 
 def soil_resistance(keys: Drains) -> float:

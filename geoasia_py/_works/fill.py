@@ -12,9 +12,9 @@ from geoasia_py._fem.cells import gradients
 from geoasia_py._mesh.mesh import Mesh, spoken_place
 from geoasia_py._mesh.shapes import jacobians, shape_of, slopes_at, values_at
 from geoasia_py._solver.conditions import State
-from geoasia_py._works.columns import follow
 from geoasia_py._works.overburden import Deposit
 from geoasia_py._works.site import Site
+from geoasia_py._works.verticals import follow
 
 
 class Placed(NamedTuple):

@@ -47,10 +47,8 @@ class Groundwater:
     def conditions(self) -> dict[str, Any]:
         """A face that opens starts from the water table."""
         (table, vacuum, heads, pumped), now, pumping = self.before, self._heads(), self._pumped()
-        drained, screens = (
-            np.flatnonzero(np.isfinite(now)),
-            np.flatnonzero(((pumped != 0) | (pumping != 0)) & self.outline.wet),
-        )
+        drained = np.flatnonzero(np.isfinite(now))
+        screens = np.flatnonzero(((pumped != 0) | (pumping != 0)) & self.outline.wet)
         return {
             "table": (table, self.table),
             "head": Ramp(drained, np.nan_to_num(heads[drained], nan=table), now[drained]),

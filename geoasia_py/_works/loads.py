@@ -48,11 +48,9 @@ def factors(load: Load, duration: float) -> Series | None:
 
 def spread(supports: Supports, load: Load, key: KeyPath) -> tuple[Floats, Floats]:
     """A load as pressure[face, Gauss point] and force[node, axis]."""
-    outline, pressure, force = (
-        supports.outline,
-        np.zeros(supports.mesh.face_nodes.shape),
-        np.zeros_like(supports.mesh.points),
-    )
+    outline = supports.outline
+    pressure = np.zeros(supports.mesh.face_nodes.shape)
+    force = np.zeros_like(supports.mesh.points)
     name = outline.site.boundary(load.boundary, (*key, "boundary"))
     faces = outline.faces(name)
     shares = covered(outline.mesh, faces, load.within, (*key, "within"))

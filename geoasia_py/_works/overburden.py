@@ -12,8 +12,8 @@ from geoasia_py._fem.body import Body
 from geoasia_py._fem.cells import gradients
 from geoasia_py._mesh.mesh import spoken_place
 from geoasia_py._soils.law import POINT, Start, about_vertical, leaning, refuse_impossible
-from geoasia_py._works.columns import from_gauss_points
 from geoasia_py._works.site import Site, Zone
+from geoasia_py._works.verticals import from_gauss_points
 
 
 class Part(NamedTuple):
@@ -34,8 +34,8 @@ class Deposit:
         self.places, self.volume = mesh.shape.values @ nodes, gradients(nodes, body.axisymmetric)[1]
         self.heights = nodes[..., -1]
         original = positions is mesh.points and np.array_equal(chosen, site.present(-1))
-        columns = site.verticals if original else from_gauss_points(mesh, positions, chosen)
-        self.lengths, self.surface = columns.lengths, columns.end.reshape(self.volume.shape)
+        lines = site.verticals if original else from_gauss_points(mesh, positions, chosen)
+        self.lengths, self.surface = lines.lengths, lines.end.reshape(self.volume.shape)
         self.parts = [self._part(site, zone) for zone in site.zones if chosen[zone.cells].any()]
 
     def _part(self, site: Site, zone: Zone) -> Part:

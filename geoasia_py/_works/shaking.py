@@ -82,10 +82,8 @@ def with_inertia(conditions: Conditions, supports: Supports, stage: Stage, key: 
     outline, site, shaken, steps = supports.outline, supports.outline.site, [], []
     for j, motion in enumerate(stage.motion):
         own = (*key, "motion", j)
-        name, axis = (
-            site.boundary(motion.boundary, (*own, "boundary")),
-            axis_number(motion.direction, site.mesh.dimension, own),
-        )
+        name = site.boundary(motion.boundary, (*own, "boundary"))
+        axis = axis_number(motion.direction, site.mesh.dimension, own)
         if site.axisymmetric and axis == 0:
             raise Mistake((*own, "direction"), "an axisymmetric model can only be shaken along y")
         absorbs = name in outline.boundaries and outline.boundaries[name][0].absorbing

@@ -16,8 +16,8 @@ from geoasia_py._fem.body import Body
 from geoasia_py._input.keys import look_up
 from geoasia_py._mesh.source import make_mesh
 from geoasia_py._soils.law import Material
-from geoasia_py._works.columns import Columns, from_gauss_points
 from geoasia_py._works.constraints import Constraints
+from geoasia_py._works.verticals import Verticals, from_gauss_points
 
 NEVER = 1 << 40
 
@@ -80,7 +80,7 @@ class Site:
         return "/m" if self.keys.geometry == "plane_strain" else ""
 
     @cached_property
-    def verticals(self) -> Columns:
+    def verticals(self) -> Verticals:
         """Up from each Gauss point of the original ground."""
         return from_gauss_points(self.mesh, self.mesh.points, self.present(-1))
 

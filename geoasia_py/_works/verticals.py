@@ -10,13 +10,13 @@ from geoasia_py._mesh.mesh import Mesh
 from geoasia_py._mesh.shapes import area_vectors
 
 
-class Columns(NamedTuple):
+class Verticals(NamedTuple):
     lengths: csr_array  # [line, cell]
     end: Floats  # [line]: the height at which it leaves the chosen cells
     face: Ints  # [line]: the face that it leaves by
 
 
-def follow(mesh: Mesh, positions: Floats, chosen: Flags, starts: Floats, cells: Ints, way: int = 1) -> Columns:
+def follow(mesh: Mesh, positions: Floats, chosen: Flags, starts: Floats, cells: Ints, way: int = 1) -> Verticals:
     """Follow lines up (`way` 1) or down (-1) from places in given cells, for as long as they stay in chosen cells."""
     nodes = positions[mesh.face_nodes]
     normals = area_vectors(nodes).sum(axis=1).reshape(len(mesh.cells), mesh.sides, -1)
@@ -43,9 +43,9 @@ def follow(mesh: Mesh, positions: Floats, chosen: Flags, starts: Floats, cells: 
         face[lines] = left = cells * mesh.sides + reached.argmin(axis=0)
         lines, cells = lines[onward[left]], mesh.opposite[left[onward[left]]] // mesh.sides
     length, lines, cells = (np.concatenate(part) for part in zip(*pieces, strict=True))
-    return Columns(csr_array((length, (lines, cells)), (len(starts), len(mesh.cells))), end, face)
+    return Verticals(csr_array((length, (lines, cells)), (len(starts), len(mesh.cells))), end, face)
 
 
-def from_gauss_points(mesh: Mesh, positions: Floats, chosen: Flags) -> Columns:
+def from_gauss_points(mesh: Mesh, positions: Floats, chosen: Flags) -> Verticals:
     starts = (mesh.shape.values @ positions[mesh.cells[chosen]]).reshape(-1, mesh.dimension)
     return follow(mesh, positions, chosen, starts, np.repeat(np.flatnonzero(chosen), mesh.cells.shape[1]))

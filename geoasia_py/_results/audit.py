@@ -1,0 +1,92 @@
+"""A run's own checks."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from geoasia_py._fem.body import Body
+from geoasia_py._fem.fields import FAILED, distortion
+from geoasia_py._input.units import spoken_time
+from geoasia_py._results.probes import constraint_force
+from geoasia_py._soils.law import mean_pressure
+from geoasia_py._solver.conditions import Conditions, State
+from geoasia_py._solver.march import Reached
+from geoasia_py._solver.newton import Effort
+from geoasia_py._works.failure import where
+from geoasia_py._works.fill import Placed
+from geoasia_py._works.site import Site
+
+
+class Audit:
+    """Water is checked apart from the solver's residual: the cells' loss of volume against the discharge."""
+
+    def __init__(self, site: Site, body: Body) -> None:
+        self.site, self.body, self.effort = site, body, Effort()
+        self.fill: dict[int, Placed] = {}
+        self.force = self.water = self.smoothed = self.volume = 0.0
+        self.warnings: list[str] = []
+        self.imposed, self.ever_wet = False, np.zeros(len(body.cells), bool)
+        self.sheared = False
+        self.failure_height: float | None = None
+
+    def add(self, reached: Reached, conditions: Conditions) -> None:
+        state, wet = reached.state, conditions.wet
+        self.ever_wet |= wet
+        placed = self.body.placed_volume[wet]
+        lost = float((self.body.placed_volume - state.skeleton.volume)[self.ever_wet].sum())
+        self.force = max(self.force, reached.imbalance)
+        self.water = max(self.water, abs(lost - state.discharged - state.compressed))
+        self.smoothed = max(self.smoothed, float((abs(state.smoothed[wet]) / placed).max(initial=0)))
+        self.volume = float(placed.sum())
+        self.imposed |= bool(conditions.moved.any())
+        if not (self.sheared or self.imposed):
+            self._watch_shear(state)
+
+    def _watch_shear(self, state: State) -> None:
+        """Ground that has collapsed can find a new balance in a new shape, so reaching the end proves nothing."""
+        shear = distortion(self.body, state.skeleton)
+        if shear.max() > FAILED:
+            self.sheared = True
+            place = where(self.body, state.skeleton, int(shear.argmax()))
+            self.warnings.append(
+                f"the soil {place} had sheared by {FAILED:.0%} at {spoken_time(state.time)}: the ground has probably"
+                " failed there, and what follows depends on the mesh"
+            )
+
+    def summary(self, state: State, present: np.ndarray, cautions: list[str], message: str) -> dict[str, Any]:
+        sizes = state.sizes
+        on_floor = sum(
+            int((mean_pressure(state.skeleton.points["stress"][cells]) <= 1.001 * floor).sum())
+            for soil, cells in self.body.by_material(present)
+            if (floor := getattr(soil, "stress_floor", 0))
+        )
+        volumes = state.skeleton.geometry["volume"] / np.maximum(self.body.cells["volume"], 1e-300)
+        scale = max(sizes.expelled, 1e-2 * sizes.strain * self.volume, 1e-7 * self.volume, 1e-300)
+        return asdict(self.effort) | {
+            "force_imbalance": self.force,
+            "stress_change": sizes.stress,
+            "water_expelled": state.discharged,
+            "water_imbalance": self.water / scale,
+            "checkerboard_volume": self.smoothed,
+            "points_on_floor": on_floor,
+            "fill": [placed._asdict() for placed in self.fill.values()],
+            "failure_height": self.failure_height,
+            "notices": list(dict.fromkeys(self.site.notices)),
+            "cautions": cautions,
+            "distorted_cells": int(
+                (
+                    present
+                    & (
+                        (distortion(self.body, state.skeleton) > FAILED)
+                        | (volumes.min(axis=1) < 0.2 * volumes.max(axis=1))
+                    )
+                ).sum()
+            ),
+            "warnings": self.warnings,
+            "volume_unit": f"m³{self.site.per_run}",
+            "constraint_forces": {
+                name: constraint_force(self.site, name, state) for name in self.site.constraints.keys
+            },
+            "message": message,
+        }
