@@ -83,7 +83,9 @@ def _oedometers(text: str, path: Path) -> dict[str, Grid]:
 
     logging.getLogger("python_ags4").setLevel(logging.CRITICAL)
     try:
-        groups = AGS4.AGS4_to_dict(io.StringIO(text), get_line_numbers=True)[0]
+        groups = AGS4.AGS4_to_dict(
+            io.StringIO(re.sub(r"(?<![ \t])[ \t]+$", "", text, flags=re.MULTILINE)), get_line_numbers=True
+        )[0]
     except Exception as error:  # as above
         raise CaseError(f"{path}: is not valid AGS4: {error}") from None
     columns = groups.get("CONS", {})

@@ -15,7 +15,7 @@ MAX_BYTES = 50_000_000
 NUMERIC = re.compile(
     r"[-+]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?%?|\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}日?([ T][\d:.]+Z?)?"
 )
-BLANKS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null")
+BLANKS = ("", "-", "--", "nan", "na", "n/a", "null", "#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?")
 
 
 class Grid(NamedTuple):
@@ -88,6 +88,16 @@ def _is_data(row: list[str]) -> bool:
     )
 
 
+def _is_comment(row: list[str]) -> bool:
+    return row[0].startswith("#") and row[0].lower() not in BLANKS
+
+
+def _is_spoilt(row: list[str], width: int) -> bool:
+    """A row of data with a bad cell, which must not pass for a title or a note."""
+    marred = all(re.search(r"\d|^inf", word.lower()) for word in row)
+    return len(row) == width and marred and any(map(NUMERIC.fullmatch, row)) and not _is_comment(row)
+
+
 def _spaced(lines: list[str], name: object) -> list[list[str]]:
     """Between spaces a blank cell leaves no trace, and would shift those after it."""
     data = {i: row for i, line in enumerate(lines) if _is_data(row := line.split()) and not row[0].startswith("#")}
@@ -116,10 +126,13 @@ def _split(lines: list[str], name: object) -> list[list[str]]:
 def parted(name: str, rows: list[list[str]]) -> Grid:
     """Blank rows and comments may stand anywhere, and notes may follow the data."""
     kept = [(i + 1, row) for i, row in enumerate(rows) if any(row)]
-    data = [k for k, (_, row) in enumerate(kept) if _is_data(row) and not row[0].startswith("#")]
+    data = [k for k, (_, row) in enumerate(kept) if _is_data(row) and not _is_comment(row)]
     if not data:
         raise CaseError(f"{name}: holds no rows of numbers")
-    body = [(line, row) for line, row in kept[data[0] : data[-1] + 1] if not row[0].startswith("#")]
+    width = len(kept[data[0]][1])
+    data[:0] = [data[0] - 1] * (data[0] > 1 and _is_spoilt(kept[data[0] - 1][1], width))
+    data += [data[-1] + 1] * (data[-1] + 1 < len(kept) and _is_spoilt(kept[data[-1] + 1][1], width))
+    body = [(line, row) for line, row in kept[data[0] : data[-1] + 1] if not _is_comment(row)]
     heads = [[row[0].lstrip("#* "), *row[1:]] for _, row in kept[: data[0]]]
     body = [(line, row) for line, row in body if row not in heads]
     width = max(max(i for i, word in enumerate(row) if word) + 1 for _, row in body)

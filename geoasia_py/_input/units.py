@@ -13,7 +13,7 @@ from geoasia_py._constants import DAY, GRAVITY, YEAR
 # Names, their size, and what they are that many of. A general library of units takes longer to load than a small case
 # to run, and reads `gal` as a gallon.
 DEFINITIONS = [
-    ("metre meter metres meters", 1, "m"), ("mm", 1e-3, "m"), ("cm", 1e-2, "m"), ("km", 1e3, "m"),
+    ("metre meter metres meters", 1, "m"), ("mm MM", 1e-3, "m"), ("cm CM", 1e-2, "m"), ("km", 1e3, "m"),
     ("ft", 0.3048, "m"), ("inch in", 0.0254, "m"), ("litre liter L l", 1e-3, "m3"),
     ("sec second seconds", 1, "s"), ("ms", 1e-3, "s"), ("min minute minutes", 60, "s"), ("hour hours h hr", 3600, "s"),
     ("day days d", DAY, "s"), ("week weeks", 7, "day"), ("year years y yr", YEAR, "s"),
@@ -37,7 +37,7 @@ def in_bases(unit: str) -> tuple[float, list[int]]:
     for sign, name, digit in re.findall(r"(/?)([A-Za-z]+)(?:\^|\*\*)?(\d?)", unit):
         power, own, parts = int(digit or 1) * (-1 if sign else 1), 1.0, [int(name == base) for base in BASES]
         if name not in BASES:
-            count, of = UNITS.get(name) or UNITS[name.removesuffix("s") if len(name) > 2 else name]
+            count, of = UNITS.get(name) or UNITS[name.lower().removesuffix("s") if len(name) > 2 else name]
             own, parts = in_bases(of)
             own *= count
         size, powers = size * own**power, [have + power * part for have, part in zip(powers, parts, strict=True)]
