@@ -118,5 +118,5 @@ class Analysis:
             self.systems.append(system := System(self.body, conditions, state.skeleton))
         else:
             system.refresh(state.skeleton)
-            system.solver.forget()
+            system.solver.reset_method()
         return system

@@ -149,7 +149,7 @@ def element(
 @app.command()
 def table(file: Annotated[Path, typer.Argument(help="Text, CSV, Excel or AGS4.")]) -> None:
     """Show what is recognised in a laboratory's table."""
-    from geoasia_py._fitting.table import describe
+    from geoasia_py._fitting.describe import describe
 
     with _reported():
         print(describe(file))

@@ -1,7 +1,7 @@
 """How kernels are compiled and cached.
 
-Kernels allocate nothing, so they are built without numba's reference counting, and they release the interpreter's
-lock, so plain threads run them side by side.
+Most kernels allocate nothing, so they are built without numba's reference counting, and all release the
+interpreter's lock, so plain threads run them side by side.
 """
 
 import hashlib

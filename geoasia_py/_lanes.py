@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from geoasia_py._compiled import OPTIONS
+from geoasia_py._compiled import OPTIONS, formula
 
 COUNT = 8
 VECTOR, BITS, FLAGS = (ir.VectorType(kind, COUNT) for kind in (ir.DoubleType(), ir.IntType(64), ir.IntType(1)))
@@ -212,3 +212,9 @@ def scatter(_: Any, table: Any, rows: Any, column: Any, lanes: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(table, rows, column, lanes), lower
+
+
+@formula
+def like(model: Any, value: float) -> Any:
+    """A constant, as lanes if `model` is."""
+    return 0.0 * model + value

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from geoasia_py._compiled import on_first_compile
 
-COMPILING = "Compiling the numerical kernels. This takes under a minute, and happens only once."
+COMPILING = "Compiling the numerical kernels. This takes under a minute, and only once for each kind of case."
 
 
 class Progress:

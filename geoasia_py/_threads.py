@@ -1,4 +1,7 @@
-"""The threads that share a run's kernels. Each writes only its own cells, so results do not depend on their number."""
+"""The threads that share a run's kernels.
+
+Each writes only its own cells, so results do not depend on their number, but for BLAS's rounding in large 3D fronts.
+"""
 
 import os
 from collections.abc import Callable, Sequence
@@ -36,13 +39,13 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 
 def side_by_side(work: Callable[[Job], None], jobs: Sequence[Job]) -> None:
-    """Do the first job here and the others on further threads."""
+    """Do the first job here and the others on further threads, or here too if none has been free."""
     others = [_pool(os.getpid()).submit(work, job) for job in jobs[1:]]
     try:
         work(jobs[0])
     finally:
-        for other in others:
-            other.result()
+        for job, other in zip(jobs[1:], others, strict=True):
+            work(job) if other.cancel() else other.result()
 
 
 @cache

@@ -36,6 +36,14 @@ def test_mistakes_of_every_kind_are_reported_at_once():
     [
         (ground(boundaries={"top": {"drained": True}}), "nothing"),
         (read_case(ROOT / "cases" / "element" / "structured_clay.yaml"), "`geoasia element`"),
+        (
+            ground(
+                geometry="axisymmetric",
+                stages=[{"name": "a", "duration": 1, "wells": {"name": "w", "discharge": "1 m2/day"}}],
+            ),
+            "per metre run",
+        ),
+        (ground(CLAY | {"stress_floor": "10¹ Pa"}), "not a unit"),
         (ground(CLAY, {"void_ratio": 3.5}), "OCR"),
         (ground(across=10**5, down=10**5), "cells"),
         (ground(stages=[{"name": "wait", "duration": 1, "steps": 10**10}]), "steps"),

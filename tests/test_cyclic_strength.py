@@ -7,7 +7,7 @@ import pytest
 from helpers import ROOT, read_rows
 
 import geoasia_py
-from geoasia_py._fitting.cycles import Cycles, StrengthCurve, class_of
+from geoasia_py._fitting.cycle_counting import Cycles, StrengthCurve, class_of
 from geoasia_py._fitting.cyclic import cyclic
 from geoasia_py._fitting.toyoura import SANDS, estimate
 

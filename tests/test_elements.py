@@ -128,8 +128,10 @@ def test_single_precision_and_threads_give_the_same_answer_and_a_miss_falls_back
     case = embankment() | {"stages": [load(20, 0, x=[0, 6]), {"name": "wait", "duration": 1e8}]}
     case["initial"] = {"surcharge": 60}
     del case["mesh"]["embankment"], case["regions"]["fill"]
-    expected, ways, take = run(case).history["s"][-1], [], linear.LinearSolver.take
-    monkeypatch.setattr(linear.LinearSolver, "take", lambda own, *given: ways.append(given[-1]) or take(own, *given))
+    expected, ways, take = run(case).history["s"][-1], [], linear.LinearSolver.factorise_scaled
+    monkeypatch.setattr(
+        linear.LinearSolver, "factorise_scaled", lambda own, *given: ways.append(given[-1]) or take(own, *given)
+    )
     for name, value in (("linear.WORTH_SINGLE", 0), ("linear.WORTH_THREADS", 0), ("dissection.PANEL", 10)):
         monkeypatch.setattr(f"geoasia_py._solver.{name}", value)
     assert run(case).history["s"][-1] == pytest.approx(expected, rel=1e-3)

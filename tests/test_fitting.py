@@ -144,3 +144,15 @@ def test_a_third_of_a_record_forecasts_its_end(tmp_path):
     assert "readings up to 1080 days" in said
     again = geoasia_py.run(tmp_path / "out" / "fitted.yaml", tmp_path / "again")
     assert again.history["plate"][-1] == pytest.approx(float(end["plate"]), rel=1e-6)
+
+
+def test_a_table_that_starts_already_strained_counts_from_its_first_row(tmp_path):
+    stages = [{"test": "oedometer", "vertical_stress": 400}]
+    h = geoasia_py.element_test(
+        {"material": CLAY, "initial": {"vertical_stress": 20, "OCR": 4}, "stages": stages}
+    ).history
+    table = np.c_[h["vertical_stress"], 1 - 0.98 * (1 - h["axial_strain"])]
+    np.savetxt(tmp_path / "o.csv", table, delimiter=",", header="vertical_stress,axial_strain", comments="")
+    for initial in ({"OCR": 4}, {"OCR": 4, "vertical_stress": 20}):
+        fitted(tmp_path, material=CLAY, tests=[{"file": "o.csv", "test": "oedometer", "initial": initial}])
+        assert float(read_rows(tmp_path / "out" / "misfit.csv")[0]["misfit"]) < 1e-3

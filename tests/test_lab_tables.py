@@ -6,7 +6,8 @@ import pytest
 
 from geoasia_py import CaseError
 from geoasia_py._errors import Mistake
-from geoasia_py._fitting.table import LabFile, describe, read_table
+from geoasia_py._fitting.describe import describe
+from geoasia_py._fitting.table import LabFile, read_table
 
 EXPECTED = {"axial_strain": [0, 0.005, 0.02], "q": [0, 49.03325, 98.0665]}
 PLAIN = "0,0\n0.5,49.03325\n2,98.0665\n"
@@ -121,3 +122,17 @@ def test_what_is_in_doubt_is_said(tmp_path, text, message):
 def test_total_stresses_are_made_effective(tmp_path, text):
     values = read(tmp_path, text).values
     assert [values[name][1] for name in ("p", "q", "vertical_stress")] == [90, 60, 130]
+
+
+def test_a_row_of_means_is_no_reading(tmp_path):
+    assert_expected(read(tmp_path, "time,eps1 (%),q\n0,0,0\n1,0.5,49.03325\n2,2,98.0665\nMean,0.8,49\n"))
+
+
+def test_a_stage_whose_strain_was_zeroed_does_not_start_from_the_last(tmp_path):
+    text = "stage,eps1 (%),q\nc,0,0\nc,3,0\n" + "".join(f"s,{row}\n" for row in PLAIN.split())
+    assert_expected(read(tmp_path, text, stage="s"))
+
+
+def test_a_raised_power_is_not_a_digit(tmp_path):
+    with pytest.raises(Mistake, match="is not a number"):
+        read(tmp_path, "eps1 (%),q\n0,0\n1,10²\n2,150\n")

@@ -140,3 +140,21 @@ def test_an_earlier_change_is_noticed_and_nothing_is_lost(run, change, message):
     with pytest.raises(CaseError, match=message):
         geoasia_py.run(case, stored.parent, resume=True)
     assert stored.read_bytes() == before
+
+
+def test_a_wider_drained_region_is_noticed(run):
+    drains = {"regions": "improved", "spacing": 2, "pattern": "square", "diameter": 0.05}
+    case = ground(width=4, across=4, down=4, stages=[load(10, YEAR) | {"drains": drains}])
+    case["mesh"]["regions"] = {"improved": {"x": [0, 2]}}
+    folder = run(case).folder
+    case["mesh"]["regions"]["improved"]["x"] = [0, 3]
+    with pytest.raises(CaseError, match="stage 'load' has changed"):
+        geoasia_py.run(case, folder, resume=True)
+
+
+def test_only_a_runs_own_files_are_replaced(run):
+    folder = run(ground(down=2)).folder
+    (folder / "material.yaml").write_text("mine")
+    for option in ("overwrite", "resume"):
+        geoasia_py.run(ground(down=2), folder, **{option: True})
+    assert (folder / "material.yaml").read_text() == "mine"

@@ -89,7 +89,7 @@ def test_members_that_fail_or_are_refused_do_not_stop_the_rest_and_have_no_answe
         ({"materials.sol.young": [1]}, "did you mean 'soil'"),
         ({"stages.lod.duration": [1]}, "did you mean 'load'"),
         ({"materials.soil.permeability.k": [1]}, "is a single value"),
-        ({"materials.soil.young": [50]}, "gives this in MPa"),
+        ({"materials.soil.young": ["60 MPa", 50]}, "gives this in MPa"),
         ({"stages.1.duration": ["3 kPa"]}, "wrong kind of unit"),
         ({"stages.1.duration": [1], "stages.load.duration": [2]}, "is, or is a part of"),
         ({f"probes.{name}": list(range(30)) for name in "abcdefgh"}, "limit of 10,000"),

@@ -93,3 +93,9 @@ def test_overloaded_ground_stops_the_run_and_keeps_its_results(run):
     kept = geoasia_py.read_results(raised.value.folder)
     assert kept.status == "stopped"
     assert 30 < kept.history["time"][-1] == kept.times[-1] < 50
+
+
+def test_a_dense_table_late_in_a_stage_is_not_taken_for_a_stall(run):
+    stage = load(10, 10 * YEAR)
+    stage["loads"][0]["table"] = [[0, 0], *([5 * YEAR + 3600 * i, 1 + 0.01 * (i % 2)] for i in range(320))]
+    assert run(ground(down=2, stages=[stage])).status == "finished"

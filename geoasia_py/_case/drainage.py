@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from geoasia_py._errors import Mistake
 from geoasia_py._input.keys import Keys, Lower, Name, Names
-from geoasia_py._input.units import Discharge, Length, Number
+from geoasia_py._input.units import Capacity, Discharge, Length, Number
 from geoasia_py._mesh.keys import Within
 
 
@@ -24,9 +24,7 @@ class Drains(Keys):
     smear: Smear | None = Field(None, description="soil disturbed by their installation")
     depth: Length | None = Field(None, gt=0, description="of their tips below the top of the regions, m")
     within: Within = Field(default_factory=Within, description="limits their extent")
-    discharge_capacity: Discharge | None = Field(
-        None, gt=0, description="of one drain, m³/s; left out, it has no limit"
-    )
+    discharge_capacity: Capacity | None = Field(None, gt=0, description="of one drain, m³/s; left out, it has no limit")
     open_below: bool = Field(False, description="they empty at their tips as well as at their heads")
 
     @property

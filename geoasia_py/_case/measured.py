@@ -12,6 +12,7 @@ class Measured(Keys):
     shorthand = "file"
 
     file: str = Field(description="a table of times or dates, and readings")
+    sheet: Name | None = Field(None, description="in a workbook with several tables")
     time: Name | None = Field(None, description="that column's name or number; left out, the dates or the first")
     value: Name | None = Field(None, description="the readings' column; needed if there are more than two")
     unit: str | None = Field(None, description="of the readings, unless the header states it")

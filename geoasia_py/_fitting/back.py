@@ -14,23 +14,26 @@ from geoasia_py._fitting.keys import BackAnalysis
 from geoasia_py._fitting.search import Evaluate, Found, search, slopes_at, verdict_lines, verdict_rows, verdicts
 from geoasia_py._input.document import Document, as_yaml
 from geoasia_py._input.keys import look_up
+from geoasia_py._input.text import named_file
 from geoasia_py._input.units import spoken_time
-from geoasia_py._many.member import LOST, Family, Outcome, file_places, run_member
+from geoasia_py._many.family import Family, file_places
+from geoasia_py._many.member import LOST, Outcome, run_member
 from geoasia_py._many.values import present_share, value_at, with_values
 from geoasia_py._many.workers import Where, Workers, workers_at
 from geoasia_py._progress import watching
 from geoasia_py._results.folder import claimed
 from geoasia_py._results.table import write_rows
 
+FILES = ("fitted.yaml", "forecast.csv", "constants.csv", "fit.png")
 STEP, LEAST_ERROR, POOR = 0.015, 0.005, 0.05
 
 
-class Readings:
+class ReadingsMisfit:
     """The case's measured readings up to `until`, and the misfit of a run to them."""
 
     def __init__(self, document: Document, keys: BackAnalysis) -> None:
-        tried: dict[str, tuple[KeyPath, Any]] = {
-            name: (("free", name), bounds.written(bounds.at(0.5))) for name, bounds in keys.free.items()
+        tried: dict[str, tuple[KeyPath, list[Any]]] = {
+            name: (("free", name), [bounds.written(bounds.at(0.5))]) for name, bounds in keys.free.items()
         }
         self.keys, self.family = keys, Family(document.file(keys.case), tried)
         measured = self.family.case._measured
@@ -95,7 +98,7 @@ def _samples(evaluate: Evaluate, best: Found, slopes: Floats, count: int) -> lis
 def _write_case(path: Path, family: Family, values: dict[str, Any]) -> None:
     data, files = family.varied(values), {}
     for place in file_places(data):
-        files[place] = str((family.folder / value_at(data, place).replace("\\", "/")).resolve())
+        files[place] = str(named_file(family.folder, value_at(data, place)).resolve())
         with suppress(ValueError):  # another drive
             files[place] = Path(os.path.relpath(files[place], path.parent.resolve())).as_posix()
     path.write_text(as_yaml(with_values(data, files)), encoding="utf-8")
@@ -104,11 +107,15 @@ def _write_case(path: Path, family: Family, values: dict[str, Any]) -> None:
 def back_analysis(document: Document, out: Path | None, overwrite: bool, where: Where) -> str:
     keys = document.validate(BackAnalysis)
     with document.blame():
-        readings = Readings(document, keys)
+        readings = ReadingsMisfit(document, keys)
     family, names, bounds = readings.family, list(keys.free), list(keys.free.values())
     seed = [present_share(family.data, family.places[name], pair) for name, pair in keys.free.items()]
     seeds, troubles = [np.array([0.5 if share is None else share for share in seed])], list[str]()
-    with claimed(document, out, overwrite) as folder, watching(True) as shown, workers_at(where) as workers:
+    with (
+        claimed(document, out, overwrite, files=FILES) as folder,
+        watching(True) as shown,
+        workers_at(where) as workers,
+    ):
 
         def evaluate(points: list[Floats]) -> list[Floats | None]:
             outcomes = readings.run(workers, points, readings.last)
@@ -131,13 +138,15 @@ def back_analysis(document: Document, out: Path | None, overwrite: bool, where: 
         others = [
             own for own in others if (misses := readings.residual(own)) is not None and misses @ misses < worst**2
         ]
-        found, forecast = verdicts(bounds, ends, slopes), Forecast(family.columns, best, others)
+        found = verdicts(bounds, ends, slopes)
         write_rows(folder / "constants.csv", verdict_rows(names, bounds, found))
         _write_case(folder / "fitted.yaml", family, readings.values(ends[0].shares))
+        if not best.probes:
+            raise RunError(f"The values are in {folder}, but their forecast was {best.status}: {best.message}")
+        forecast = Forecast(family.columns, best, others)
         forecast.write(folder, keys.title or family.case.title, family.case._measured, readings.last)
     lines = [f"The misfit is {ends[0].misfit:.2%} of the readings up to {spoken_time(readings.last)}."]
     lines += [*verdict_lines(names, bounds, found), *forecast.lines()]
-    lines += ["Warning: the case does not follow the readings, so trust neither forecast nor range."] * (
-        ends[0].misfit > POOR
-    )
+    if ends[0].misfit > POOR:
+        lines.append("Warning: the case does not follow the readings, so trust neither forecast nor range.")
     return "\n".join([*lines, f"Results are in {folder}: see fit.png, forecast.csv and fitted.yaml."])

@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 
 from geoasia_py._constants import Floats
 from geoasia_py._errors import KeyPath, Mistake
-from geoasia_py._fitting.cycled import MAX_CYCLES, cycled_to_failure
-from geoasia_py._fitting.cycles import FLOW, Cycles, Record, StrengthCurve, cycles_in
+from geoasia_py._fitting.cycle_counting import FLOW, Cycles, CyclicResult, StrengthCurve, cycles_in
 from geoasia_py._fitting.cyclic_figure import draw_cyclic
+from geoasia_py._fitting.cyclic_targets import MAX_CYCLES, cycled_to_failure
 from geoasia_py._fitting.material import material_keys, material_of
 from geoasia_py._fitting.specimens import given_state
 from geoasia_py._fitting.table import LabFile, read_table
@@ -23,6 +23,8 @@ from geoasia_py._lab.tests import Pressure
 from geoasia_py._progress import watching
 from geoasia_py._results.folder import claimed
 from geoasia_py._results.table import write_rows
+
+FILES = ("cyclic.csv", "cycles.csv", "cyclic.png")
 
 
 class CyclicTest(LabFile):
@@ -53,18 +55,20 @@ class CyclicStrength(Keys):
     tests: list[CyclicTest] = Field(min_length=1, max_length=200, description="the tests")
 
 
-def _counted(name: str, source: str, values: dict[str, Floats], p: float) -> Record:
+def _counted(name: str, source: str, values: dict[str, Floats], p: float) -> CyclicResult:
     cycles = Cycles(values["q"], values["axial_strain"])
     pressure = (
         p - values["p"] + (values["q"] - cycles.static) / 3 if "p" in values else values.get("excess_pore_pressure")
     )
-    return Record(
+    return CyclicResult(
         name, source, p, cycles.static, cycles.amplitudes, *cycles.failure, cycles.double_amplitude,
         cycles.at_ends(cycles.strain), cycles.at_ends(values["q"] + np.nan if pressure is None else pressure),
     )  # fmt: skip
 
 
-def _measured(document: Document, test: CyclicTest, state: dict[str, Any], key: KeyPath, notices: list[str]) -> Record:
+def _measured(
+    document: Document, test: CyclicTest, state: dict[str, Any], key: KeyPath, notices: list[str]
+) -> CyclicResult:
     table = read_table(document.file(test.file), test, key)
     cycles_in(table, "q", "axial_strain")
     notices += [f"{test.title}: {notice}" for notice in table.notices]
@@ -74,8 +78,8 @@ def _measured(document: Document, test: CyclicTest, state: dict[str, Any], key: 
     return _counted(test.title, "measured", table.values, float(p))
 
 
-def _records(document: Document, keys: CyclicStrength, i: int, notices: list[str]) -> list[Record]:
-    test, key, found = keys.tests[i], ("tests", i), list[Record]()
+def _records(document: Document, keys: CyclicStrength, i: int, notices: list[str]) -> list[CyclicResult]:
+    test, key, found = keys.tests[i], ("tests", i), list[CyclicResult]()
     state, name = given_state(keys.initial, test.initial, key), test.title or f"test {i + 1}"
     if test.file:
         found.append(own := _measured(document, test, state, key, notices))
@@ -100,7 +104,9 @@ def _records(document: Document, keys: CyclicStrength, i: int, notices: list[str
     if keys.estimate and 0.02 < static / p < SANDS[keys.estimate].failure_ratio:
         failure, pressure, strain = estimate(SANDS[keys.estimate], p, static, amplitudes)
         criterion, swing = "its strength curve" * (failure > 0), np.nan * amplitudes
-        found.append(Record(name, "estimated", p, static, amplitudes, failure, criterion, swing, strain, pressure))
+        found.append(
+            CyclicResult(name, "estimated", p, static, amplitudes, failure, criterion, swing, strain, pressure)
+        )
         if static / p > 0.8 or not 50 <= p <= 200:
             notices.append(f"{name}: the estimate rests on tests at p = 100 kPa with q / p up to 0.8")
     elif keys.estimate:
@@ -108,9 +114,9 @@ def _records(document: Document, keys: CyclicStrength, i: int, notices: list[str
     return found
 
 
-def _curves(records: list[Record]) -> dict[tuple[str, float, str], tuple[list[Record], StrengthCurve]]:
+def _curves(records: list[CyclicResult]) -> dict[tuple[str, float, str], tuple[list[CyclicResult], StrengthCurve]]:
     """One for each source, static shear, and with reversal or without, through the tests of uniform amplitude."""
-    groups: dict[tuple[str, float, str], list[Record]] = {}
+    groups: dict[tuple[str, float, str], list[CyclicResult]] = {}
     for own in records:
         if np.median(abs(own.amplitudes / own.amplitude - 1)) < 0.05 and own.amplitudes.max() < 1.2 * own.amplitude:
             reversal = "with reversal" if own.kind == "reversal" else "without reversal"
@@ -150,7 +156,7 @@ def cyclic(path: Path, out: Path | None, overwrite: bool) -> str:
         lines += [f"{source.capitalize()}, static q / p {ratio:g}, {reversal}: alpha {alpha:.3f}, beta {beta:.3f}"] * (
             alpha > 0
         )
-    with claimed(document, out, overwrite) as folder:
+    with claimed(document, out, overwrite, files=FILES) as folder:
         write_rows(folder / "cyclic.csv", rows)
         write_rows(folder / "cycles.csv", by_cycle)
         draw_cyclic(folder / "cyclic.png", keys.title, records, curves)

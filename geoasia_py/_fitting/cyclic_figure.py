@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from geoasia_py._fitting.cycles import Record, StrengthCurve
+from geoasia_py._fitting.cycle_counting import CyclicResult, StrengthCurve
 from geoasia_py._results.drawing import figure, legend, logarithmic
 
 DARK = ("black", "0.55", "navy", "maroon", "teal", "olive")  # for curves, as the usual colours stand for tests
@@ -14,8 +14,8 @@ STYLES = {"measured": ("-", "o"), "simulated": ("-", "s"), "estimated": ("--", "
 def draw_cyclic(
     path: Path,
     title: str,
-    records: list[Record],
-    curves: dict[tuple[str, float, str], tuple[list[Record], StrengthCurve]],
+    records: list[CyclicResult],
+    curves: dict[tuple[str, float, str], tuple[list[CyclicResult], StrengthCurve]],
 ) -> None:
     names = list(dict.fromkeys(own.name for own in records))
     with figure(path, 11, 8) as drawn:

@@ -19,6 +19,7 @@ from geoasia_py._results.folder import claimed
 from geoasia_py._results.table import write_rows
 from geoasia_py._soils.law import Material
 
+FILES = ("material.yaml", "direct.csv", "direct.png")
 USUAL_POISSON = 0.3
 
 
@@ -135,7 +136,7 @@ def direct(path: Path, out: Path | None, overwrite: bool) -> str:
         ]
         found = [method.laws_of(soil, disturbed, undisturbed) for soil in soils]
         material = _material(found[-1])
-    with claimed(document, out, overwrite) as folder:
+    with claimed(document, out, overwrite, files=FILES) as folder:
         write_material(folder / "material.yaml", material, ["By the direct method: a start for a fit."])
         write_rows(folder / "direct.csv", _rows(found[-1], evidence.turns))
         draw_direct(folder / "direct.png", keys.title, evidence, found[-1])

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from geoasia_py._constants import Floats
-from geoasia_py._fitting.direct_method import Course, Laws, Shear, Soil, Turn, measured_structure, middles
+from geoasia_py._fitting.direct_method import Laws, Prepeak, Shear, Soil, Turn, measured_structure, middles
 from geoasia_py._results.drawing import figure, legend, logarithmic
 
 
@@ -51,7 +51,7 @@ def _draw_constants(panels: list[Any], evidence: Evidence) -> None:
 
 
 def _draw_law(
-    course: Any, law: Any, own: Course, values: Floats, strain: Floats, expected: Floats, colour: str
+    course: Any, law: Any, own: Prepeak, values: Floats, strain: Floats, expected: Floats, colour: str
 ) -> None:
     course.plot(100 * own.shear, values, color=colour)
     law.plot(middles(values)[2:], (np.diff(values) / strain.clip(1e-12))[2:], "o", color=colour, markersize=2.5)

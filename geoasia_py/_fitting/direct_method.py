@@ -114,7 +114,7 @@ def poisson_ratio(turns: list[Turn], soil: Soil) -> float:
     return float((3 - stiffness) / (6 + stiffness)) if 0.2 < stiffness < 3 else np.nan
 
 
-class Course(NamedTuple):
+class Prepeak(NamedTuple):
     """A test up to its peak, while it is still uniform, at even steps of plastic shear."""
 
     name: str
@@ -130,7 +130,7 @@ class Course(NamedTuple):
         return self.hardening * np.sqrt(self.plastic_volume**2 / 3 + 1.5 * self.plastic_shear**2)
 
 
-def course_of(test: Shear, soil: Soil) -> Course:
+def prepeak_of(test: Shear, soil: Soil) -> Prepeak:
     rows = slice(0, int(test.ratio.argmax()) + 1)
     _, p, ratio, v, compression, shear = test._replace(**{key: getattr(test, key)[rows] for key in Shear._fields[1:]})
     plastic = np.maximum.accumulate(shear - 2 * soil.kappa * (ratio - ratio[0]) / (3 * soil.stiffness * v))
@@ -139,7 +139,7 @@ def course_of(test: Shear, soil: Soil) -> Course:
     shear, size, squeezed, v = (
         np.interp(marks, plastic, own) for own in (shear, soil.size_ratio(p, ratio, v), squeezed, v)
     )
-    return Course(
+    return Prepeak(
         test.name,
         shear,
         size,
@@ -153,7 +153,7 @@ def middles(values: Floats) -> Floats:
     return (values[1:] + values[:-1]) / 2
 
 
-def loss_of_overconsolidation(courses: list[Course]) -> tuple[float, Floats]:
+def loss_of_overconsolidation(courses: list[Prepeak]) -> tuple[float, Floats]:
     """m of dR = -m ln R (J / D) |dEp|, by least squares on each test's relative gain of R, and what is left over."""
     driven = np.array([np.cumsum(-np.log(middles(own.size_ratio).clip(max=1)) * own.flow) for own in courses])
     gained = np.array([own.size_ratio[1:] - own.size_ratio[0] for own in courses])
@@ -174,12 +174,12 @@ def refined(soil: Soil, tests: list[Shear], free_poisson: bool) -> Soil:
         return soil._replace(gamma=float(gamma), poisson=float(unknowns[1]) if free_poisson else soil.poisson)
 
     def misfit(unknowns: Floats) -> Floats:
-        return loss_of_overconsolidation([course_of(test, trial(unknowns)) for test in tests])[1]
+        return loss_of_overconsolidation([prepeak_of(test, trial(unknowns)) for test in tests])[1]
 
     return trial(least_squares(misfit, [1.5, 0.25], bounds=([0.5, 0.05], [4, 0.45]), diff_step=1e-3).x)
 
 
-def measured_structure(course: Course, start: float, m: float) -> Floats:
+def measured_structure(course: Prepeak, start: float, m: float) -> Floats:
     """R* along a test that starts with this R*: R follows the measured law, and (3) gives the rest."""
     R = [min(start * course.size_ratio[0], 1.0)]
     for flow in course.flow / 8:
@@ -190,7 +190,7 @@ def measured_structure(course: Course, start: float, m: float) -> Floats:
     return np.array(R) / course.size_ratio
 
 
-def loss_of_structure(courses: list[Course], m: float) -> tuple[float, Floats]:
+def loss_of_structure(courses: list[Prepeak], m: float) -> tuple[float, Floats]:
     """a of dR* = a R* (1 - R*) (J / D) dEs, and each specimen's first R*: those for which the law best holds."""
     from scipy.optimize import least_squares
 
@@ -213,14 +213,14 @@ def loss_of_structure(courses: list[Course], m: float) -> tuple[float, Floats]:
 
 class Laws(NamedTuple):
     soil: Soil
-    plain: list[Course]
+    plain: list[Prepeak]
     m: float
-    structured: list[tuple[Course, float]]  # each with its first R*
+    structured: list[tuple[Prepeak, float]]  # each with its first R*
     a: float
 
 
 def laws_of(soil: Soil, disturbed: list[Shear], undisturbed: list[Shear]) -> Laws:
-    plain, structured = ([course_of(test, soil) for test in tests] for tests in (disturbed, undisturbed))
+    plain, structured = ([prepeak_of(test, soil) for test in tests] for tests in (disturbed, undisturbed))
     m = loss_of_overconsolidation(plain)[0]
     if not (structured and m > 0):
         return Laws(soil, plain, m, [], np.nan)

@@ -20,6 +20,7 @@ from geoasia_py._progress import Progress, watching
 from geoasia_py._results.folder import claimed
 from geoasia_py._results.table import write_rows
 
+FILES = ("material.yaml", "misfit.csv", "constants.csv", "fit.png")
 STEP, WIDE_STEP, POOR = 0.004, 0.02, 0.05
 
 
@@ -115,7 +116,7 @@ def fit(path: Path, out: Path | None, overwrite: bool, where: Where) -> str:
         _refuse_hopeless(problem)
         for notice in problem.notices:
             shown.say(f"Notice: {notice}.")
-        with claimed(document, out, overwrite) as folder:
+        with claimed(document, out, overwrite, files=FILES) as folder:
             shares, found = _searched(problem, keys.starts, where, shown) if problem.unknowns else (np.empty(0), [])
             lines = _write(folder, keys.title, problem, shares, found)
     return "\n".join([*lines, f"Results are in {folder}: see material.yaml and fit.png."])

@@ -15,12 +15,17 @@ from geoasia_py._results.table import write_table
 MAX_PANELS = 6
 
 
+def _kept_to_the_end(run: Outcome, probe: str, times: Floats) -> Floats:
+    """Stages that wait, or fill at a rate, make runs of different lengths."""
+    return run.at(probe, times.clip(max=run.times[-1]) if run.whole else times)
+
+
 class Forecast:
     def __init__(self, probes: list[Column], best: Outcome, others: list[Outcome]) -> None:
         self.probes, self.best, self.others = [probe for probe in probes if probe.name in best.probes], best, others
         self.times, self.bands = np.unique(best.times), dict[str, Floats]()
         for probe in self.probes:
-            runs = np.array([own.at(probe.name, self.times) for own in [best, *others] if own.probes])
+            runs = np.array([_kept_to_the_end(own, probe.name, self.times) for own in [best, *others]])
             with warnings.catch_warnings(action="ignore"):  # soil that is not there yet has no values
                 self.bands[probe.name] = np.array([runs[0], np.nanmin(runs, axis=0), np.nanmax(runs, axis=0)])
 

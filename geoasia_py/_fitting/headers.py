@@ -83,5 +83,5 @@ def headers(grid: Grid) -> list[tuple[str, str | None]]:
         name, unit = _parted(rows[named][column])
         for cell in (row[column] for row in rows[named + 1 :]):
             unit = unit or (cell if re.fullmatch(BARE_UNIT, cell, re.IGNORECASE) else _parted(cell)[1])
-        found.append((name, "%" if any(word.endswith("%") for word in grid.words(column)[:50]) else unit))
+        found.append((name, "%" if grid.unit(column) == "%" else unit))
     return found

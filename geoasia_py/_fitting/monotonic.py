@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from geoasia_py._constants import Floats, Records
-from geoasia_py._fitting.cycles import reversals
+from geoasia_py._fitting.cycle_counting import reversals
 from geoasia_py._fitting.experiment import Experiment, curve_of, history_of
 from geoasia_py._fitting.keys import MeasuredTest
 from geoasia_py._fitting.specimens import starting_state
@@ -35,6 +35,9 @@ class Monotonic(Experiment):
         self.initial = starting_state(initial, table, first)
         if first:
             table.keep(slice(int(np.ceil(first)), None))
+        elif "vertical_stress" not in initial or self._starts_strained(table.values):
+            table.rebase(0)
+        table.values = {name: values for name, values in table.values.items() if np.isfinite(values).sum() > 1}
         course = self._scaled(table.values[self.driver])
         turns = reversals(course, 0.1 if self.by_stress else max(0.04 * np.ptp(course), 1e-4))
         if len(turns) > MAX_LEGS:
@@ -48,6 +51,21 @@ class Monotonic(Experiment):
         ]
         self.stages = [self.stage(name=str(i), **{self.driver: float(target)}) for i, target in enumerate(targets)]
         self._compression_curves(table) if self.by_stress else self._shear_curves(table)
+
+    def _starts_strained(self, values: dict[str, Floats]) -> bool:
+        """Whether the first row has the stated start's stress, but a strain carried over from before it."""
+        vertical, K0 = self.initial["vertical_stress"], self.initial.get("K0", 1)
+        name, start = {
+            "triaxial": ("q", vertical * (1 - K0)),
+            "simple_shear": ("shear_stress", 0),
+            "isotropic": ("p", vertical),
+        }.get(self.kind, ("vertical_stress", vertical))
+        strain = values.get(
+            {"simple_shear": "shear_strain", "isotropic": "volumetric_strain"}.get(self.kind, "axial_strain")
+        )
+        if strain is None or name not in values:
+            return False
+        return abs(values[name][0] - start) < 0.03 * vertical and abs(strain[0]) > 0.015 * np.nanmax(abs(strain))
 
     def _scaled(self, values: Floats) -> Floats:
         return np.log(values.clip(1e-6)) if self.by_stress else values

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from geoasia_py._constants import Floats, Records
 from geoasia_py._errors import KeyPath, Mistake
-from geoasia_py._fitting.cycled import Cycled, Strength
+from geoasia_py._fitting.cyclic_targets import Cycled, Strength
 from geoasia_py._fitting.experiment import Experiment
 from geoasia_py._fitting.guess import first_guesses
 from geoasia_py._fitting.keys import Fit

@@ -10,8 +10,9 @@ from geoasia_py._constants import Floats
 from geoasia_py._errors import CaseError, KeyPath, Mistake
 from geoasia_py._fitting.headers import KINDS, PLAIN, STRAIN, STRESS, headers, rank
 from geoasia_py._input.keys import Keys, Name, look_up
-from geoasia_py._input.sheets import read_grid, read_grids
+from geoasia_py._input.sheets import read_grid
 from geoasia_py._input.tables import Grid
+from geoasia_py._input.text import named_file
 from geoasia_py._input.units import Number, factor
 
 NO_UNIT = ("", "-", "1", "fraction", "回")
@@ -33,7 +34,7 @@ class LabFile(Keys):
     name: Name | None = Field(None, description="its name in the results; left out, the file's")
     sheet: Name | None = Field(None, description="a workbook's sheet, or an AGS4 specimen such as `BH1 2.00`")
     specimen: Name | None = Field(None, description="only the rows with this in a column `specimen`")
-    stage: Name | None = Field(None, description="only the rows with this in a column `stage`")
+    stage: Name | None = Field(None, description="only the stage with this name in a column `stage`")
     columns: dict[str, Column] = Field({}, description="what the header does not make plain, by quantity")
 
     @field_validator("columns")
@@ -43,7 +44,7 @@ class LabFile(Keys):
 
     @property
     def title(self) -> str:
-        stem = Path((self.file or "").replace("\\", "/")).stem
+        stem = named_file(Path(), self.file).stem
         return self.name or " ".join(filter(None, [stem, self.sheet, self.specimen, self.stage]))
 
 
@@ -61,6 +62,9 @@ class LabTable:
         self._convert()
         self._derive()
         if keys.stage:
+            strains = (own for name, own in self.values.items() if name.endswith("strain") and len(own) > 1)
+            if any(abs(own[1]) < 0.1 * abs(own[0]) for own in strains):  # they were zeroed for this stage
+                self.keep(slice(1, None))
             self.rebase(0)
 
     def mistake(self, cause: str) -> Mistake:
@@ -80,7 +84,8 @@ class LabTable:
     def rebase(self, row: float) -> None:
         """Count strains and pore pressure from a row, or from between two."""
         for name, values in self.values.items():
-            zero = np.interp(row, np.arange(len(values)), values)
+            known = np.flatnonzero(np.isfinite(values))
+            zero = np.interp(row, known, values[known]) if len(known) else 0.0
             if name in ("axial_strain", "volumetric_strain"):
                 self.values[name] = (values - zero) / (1 - zero)
             elif name in ("shear_strain", "excess_pore_pressure"):
@@ -103,10 +108,12 @@ class LabTable:
         return grid._replace(rows=[grid.rows[i] for i in rows], lines=[grid.lines[i] for i in rows])
 
     def _given(self, name: str) -> int | None:
-        own, names = self.keys.columns.get(name), {head: i for i, (head, _) in enumerate(self.heads)}
+        own, names = self.keys.columns.get(name), [head for head, _ in self.heads]
         if own is None or own.column is None:
             return None
-        return names[own.column] if own.column in names else self.grid.column(own.column, (*self.key, "columns", name))
+        if names.count(own.column) == 1:
+            return names.index(own.column)
+        return self.grid.column(own.column, (*self.key, "columns", name))
 
     def _column(self, name: str) -> int | None:
         if (given := self._given(name)) is not None:
@@ -206,26 +213,3 @@ def read_table(path: Path, keys: LabFile, key: KeyPath) -> LabTable:
         return LabTable(read_grid(path, keys.sheet), keys, key)
     except CaseError as error:
         raise Mistake((*key, "file"), str(error)) from None
-
-
-def describe(path: Path) -> str:
-    """`geoasia table`: what a fit would read from a file."""
-    lines = []
-    for sheet, grid in read_grids(path).items():
-        try:
-            table = LabTable(grid, LabFile(file=str(path)), (), list(KINDS))
-        except Mistake as mistake:
-            raise CaseError(f"{'.'.join(map(str, mistake.key)).removeprefix('file')} {mistake.cause}".strip()) from None
-        lines.append(f"{sheet or path}: {len(grid.rows)} rows")
-        for name, values in table.values.items():
-            origin = "derived"
-            if (column := table.columns.get(name)) is not None:
-                origin = f"column {column + 1}, '{table.heads[column][0]}'"
-            unit = KINDS[name].unit.removeprefix(STRAIN)
-            lines.append(
-                f"  {name}: {np.nanmin(values):.4g} to {np.nanmax(values):.4g} {unit}".rstrip() + f" ({origin})"
-            )
-        if others := [head or str(i + 1) for i, (head, _) in enumerate(table.heads) if i not in table.columns.values()]:
-            lines.append(f"  not used: {', '.join(others)}")
-        lines += [f"  Notice: {notice}." for notice in table.notices]
-    return "\n".join(lines)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoasia_py._constants import Floats
-from geoasia_py._fitting.cycles import RESIDUAL_STRAIN, StrengthCurve, class_of
+from geoasia_py._fitting.cycle_counting import RESIDUAL_STRAIN, StrengthCurve, class_of
 
 
 class Sand(NamedTuple):

@@ -13,7 +13,7 @@ from ruamel.yaml import YAML, MappingNode, ScalarNode, YAMLError
 
 from geoasia_py._errors import CaseError, KeyPath, Mistake
 from geoasia_py._input.keys import nearest
-from geoasia_py._input.text import read_text
+from geoasia_py._input.text import named_file, read_text
 
 MAX_BYTES = 1_000_000
 MAX_VALUES = 100_000
@@ -49,8 +49,7 @@ class Document:
         return as_yaml(self.data)
 
     def file(self, name: str) -> Path:
-        """A file that this one names, with either kind of slash."""
-        return self.folder / name.replace("\\", "/")
+        return named_file(self.folder, name)
 
     def _count(self, path: KeyPath) -> None:
         self._values += 1

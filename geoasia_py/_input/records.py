@@ -15,13 +15,13 @@ FLOAT = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 UNIT = r"(?<![a-z])(gal|g|[cm]?m/s(?:ec)?(?:\^?2|/s(?:ec)?))(?![a-z])"
 
 
-class Record(NamedTuple):
+class Accelerogram(NamedTuple):
     values: Floats
     step: float | None  # None if the file does not state it
     unit: str | None
 
 
-def read_record(path: Path, component: str | None) -> Record:
+def read_record(path: Path, component: str | None) -> Accelerogram:
     text = read_text(path, MAX_BYTES)
     try:
         if re.search(r"^\s*Scale Factor", text[:3000], re.MULTILINE):
@@ -45,7 +45,7 @@ def _counted(values: Floats, count: float) -> Floats:
     return values
 
 
-def _knet(text: str) -> Record:
+def _knet(text: str) -> Accelerogram:
     """Counts, whose zero is arbitrary, so their mean is taken off."""
     head, body = re.split(r"^\s*Memo\..*$", text, maxsplit=1, flags=re.MULTILINE)
     rate, seconds, scale = (
@@ -53,17 +53,17 @@ def _knet(text: str) -> Record:
         for label in (r"Sampling Freq\(Hz\)", r"Duration Time\(s\)", "Scale Factor")
     )
     counts = _counted(np.array(body.split(), float), rate[0] * (seconds[0] - 1))
-    return Record((counts - counts.mean()) * scale[0] / scale[1], 1 / rate[0], "gal")
+    return Accelerogram((counts - counts.mean()) * scale[0] / scale[1], 1 / rate[0], "gal")
 
 
-def _peer(text: str) -> Record:
+def _peer(text: str) -> Accelerogram:
     """`NPTS= 2000, DT= .02 SEC`, or `2000 .02 NPTS, DT`. Values in fixed columns may touch."""
     head, line, body = re.split(r"^(.*NPTS.*)$", text, maxsplit=1, flags=re.MULTILINE | re.IGNORECASE)
     if re.search(r"(VELOCITY|DISPLACEMENT) TIME", head, re.IGNORECASE):
         raise ValueError("is not a record of acceleration; use the .AT2 file")
     count, step = map(float, re.findall(FLOAT, line)[:2])
     body = re.sub(r"(?<=\d)-", " -", body.partition("***")[0])
-    return Record(
+    return Accelerogram(
         _counted(np.array(body.split(), float), count)[: int(count)], step, _unit(head.partition("UNITS OF")[2])
     )
 
@@ -73,7 +73,7 @@ def _unit(words: str) -> str | None:
     return re.sub(r"/s(ec)?(\^?2|/s(ec)?)", "/s2", found[1]) if found else None
 
 
-def _columns(grid: Grid, component: str | None) -> Record:
+def _columns(grid: Grid, component: str | None) -> Accelerogram:
     """JMA's CSV has a rate and a unit in its header, and no column of time."""
     head = "\n".join(" ".join(row) for row in grid.heads)
     rate = re.search(rf"SAMPLING RATE\s*=\s*({FLOAT})", head, re.IGNORECASE)
@@ -98,4 +98,4 @@ def _columns(grid: Grid, component: str | None) -> Record:
     column = first if component is None and len(numbers) == 1 else (numbers | names).get(str(component).upper())
     if column is None:
         raise ValueError(f"say which `component` to use: {', '.join(names)}")
-    return Record(grid.numbers(column), step, _unit(grid.label(column)) or _unit(stated[0] if stated else ""))
+    return Accelerogram(grid.numbers(column), step, _unit(grid.label(column)) or _unit(stated[0] if stated else ""))

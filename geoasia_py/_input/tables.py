@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoasia_py._constants import Floats
-from geoasia_py._errors import CaseError, KeyPath
+from geoasia_py._errors import CaseError, KeyPath, Mistake
 from geoasia_py._input.keys import look_up
 from geoasia_py._input.units import plain
 
@@ -15,6 +15,7 @@ MAX_BYTES = 50_000_000
 NUMERIC = re.compile(
     r"[-+]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?%?|\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}日?([ T][\d:.]+Z?)?"
 )
+SUMMARY = re.compile(r"(mean|average|avg|max(imum)?|min(imum)?|total|sum|std(ev)?|平均|最[大小]|合計)値?[.:]?", re.I)
 BLANKS = ("", "-", "--", "nan", "na", "n/a", "null", "#n/a", "#div/0!", "#value!", "#ref!", "#num!", "#name?")
 
 
@@ -39,7 +40,9 @@ class Grid(NamedTuple):
         return " ".join(row[column] for row in rows if column < len(row)).strip()
 
     def unit(self, column: int) -> str | None:
-        """What the label has in brackets at its end."""
+        """What the label has in brackets at its end, unless the cells are in percent."""
+        if any(word.endswith("%") for word in self.words(column)[:50]):
+            return "%"
         found = re.search(r"[(\[]([^()\[\]]*)[)\]]$", self.label(column))
         return found[1].strip() if found else None
 
@@ -47,10 +50,15 @@ class Grid(NamedTuple):
         """By its number from 1, or by its label with or without the unit."""
         if wanted.isdecimal() and 1 <= int(wanted) <= self.width:
             return int(wanted) - 1
-        labels = {
-            label: i for i in range(self.width) for label in (self.label(i), re.split(r"\s*[(\[]", self.label(i))[0])
-        }
-        return labels[look_up(wanted, filter(None, labels), f"column in {self.name} called", key)]
+        labels = [(self.label(i), re.split(r"\s*[(\[]", self.label(i))[0]) for i in range(self.width)]
+        name = look_up(
+            wanted, {own: None for pair in labels for own in pair if own}, f"column in {self.name} called", key
+        )
+        if len(found := [i + 1 for i, pair in enumerate(labels) if name in pair]) > 1:
+            raise Mistake(
+                key, f"columns {' and '.join(map(str, found))} of {self.name} have this name; give its number"
+            )
+        return found[0] - 1
 
     def numbers(self, column: int) -> Floats:
         """NaN where a cell is blank."""
@@ -124,14 +132,18 @@ def _split(lines: list[str], name: object) -> list[list[str]]:
 
 
 def parted(name: str, rows: list[list[str]]) -> Grid:
-    """Blank rows and comments may stand anywhere, and notes may follow the data."""
+    """Blank rows and comments may stand anywhere, and notes or rows such as `Mean` may follow the data."""
     kept = [(i + 1, row) for i, row in enumerate(rows) if any(row)]
     data = [k for k, (_, row) in enumerate(kept) if _is_data(row) and not _is_comment(row)]
     if not data:
         raise CaseError(f"{name}: holds no rows of numbers")
     width = len(kept[data[0]][1])
-    data[:0] = [data[0] - 1] * (data[0] > 1 and _is_spoilt(kept[data[0] - 1][1], width))
-    data += [data[-1] + 1] * (data[-1] + 1 < len(kept) and _is_spoilt(kept[data[-1] + 1][1], width))
+    while len(data) > 1 and any(SUMMARY.fullmatch(word) and word not in kept[data[0]][1] for word in kept[data[-1]][1]):
+        data.pop()
+    if data[0] > 1 and _is_spoilt(kept[data[0] - 1][1], width):
+        data.insert(0, data[0] - 1)
+    if data[-1] + 1 < len(kept) and _is_spoilt(kept[data[-1] + 1][1], width):
+        data.append(data[-1] + 1)
     body = [(line, row) for line, row in kept[data[0] : data[-1] + 1] if not _is_comment(row)]
     heads = [[row[0].lstrip("#* "), *row[1:]] for _, row in kept[: data[0]]]
     body = [(line, row) for line, row in body if row not in heads]

@@ -56,3 +56,8 @@ def _japanese(data: bytes) -> str | None:
 
 def read_text(path: Path, limit: int) -> str:
     return decode(read_bytes(path, limit), path)
+
+
+def named_file(folder: Path, name: str) -> Path:
+    """A file that an input in this folder names, with either kind of slash."""
+    return folder / name.replace("\\", "/")

@@ -62,6 +62,7 @@ def factor(unit: str, base: str) -> float:
 
 def plain(text: str) -> str:
     """Full-width digits, raised powers and typographic minus signs as their ASCII forms."""
+    text = re.sub(r"(?<=\d)(?=[¹²³⁰⁴-⁻])", "^", text)  # or ten to the fourth would become 104
     return unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip()
 
 
@@ -69,7 +70,7 @@ def quantity(value: object, base: str = "") -> float:
     """A number, or text such as `30 day`, in the unit `base`."""
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError("needs a number")
-    match = NUMBER.fullmatch(plain(str(value)))
+    match = NUMBER.fullmatch(plain(str(value)).replace(" 1/", " /"))
     if match is None:
         raise ValueError(f"'{value}' is not a number")
     if re.match(r"[,.'_]?\d", match[2]):
@@ -87,14 +88,14 @@ def _whole(value: object) -> int:
     return round(number)
 
 
-def _force(value: object) -> float:
-    """kN, or kN per metre run."""
-    return quantity(value, "kN/m" if "/" in str(value) else "kN")
+def per_run(value: object) -> bool:
+    """Whether a force or a discharge is written for each metre of a long section."""
+    written = NUMBER.fullmatch(plain(str(value)))
+    return bool(written and re.search(r"/\s*(m|cm|ft)\s*(/|$)|m\^?2", written[2]))
 
 
-def _discharge(value: object) -> float:
-    """m3/s, or that per metre run."""
-    return quantity(value, "m**2/s" if re.search(r"/\s*m\s*(/|$)|m\^?2", plain(str(value))) else "m**3/s")
+def _whole_or_per_run(whole: str, each_metre: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: quantity(value, each_metre if per_run(value) else whole))
 
 
 def acceleration(value: object) -> float:
@@ -113,12 +114,13 @@ Number = Annotated[float, _measured_in("")]
 Length = Annotated[float, _measured_in("m")]
 Time = Annotated[float, _measured_in("s")]
 Stress = Annotated[float, _measured_in("kPa")]
-Force = Annotated[float, BeforeValidator(_force)]
+Force = Annotated[float, _whole_or_per_run("kN", "kN/m")]
 Acceleration = Annotated[float, BeforeValidator(acceleration)]
 Frequency = Annotated[float, _measured_in("Hz")]
 Angle = Annotated[float, _measured_in("degree")]
 Rate = Annotated[float, _measured_in("1/s")]
-Discharge = Annotated[float, BeforeValidator(_discharge)]
+Discharge = Annotated[float, _whole_or_per_run("m**3/s", "m**2/s")]
+Capacity = Annotated[float, _measured_in("m**3/s")]
 Speed = Annotated[float, _measured_in("m/s")]
 Density = Annotated[float, _measured_in("t/m**3")]
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from geoasia_py._errors import KeyPath, Mistake, RunError
 from geoasia_py._input.document import Document
-from geoasia_py._many.member import LOST, Family, Outcome, run_member
+from geoasia_py._many.family import Family
+from geoasia_py._many.member import LOST, Outcome, run_member
 from geoasia_py._many.sweep_figure import draw_sweep, plotted
 from geoasia_py._many.sweep_keys import Sweep
 from geoasia_py._many.workers import Where, in_threads, workers_at
@@ -19,6 +20,7 @@ from geoasia_py._progress import watching
 from geoasia_py._results.folder import claimed
 from geoasia_py._results.table import write_table
 
+FILES = ("members.jsonl", "sweep.csv", "sweep.png")
 ROWS_KEPT = 300
 
 
@@ -87,13 +89,14 @@ def sweep(path: Path, out: Path | None, overwrite: bool, resume: bool, where: Wh
     keys = document.validate(Sweep)
     members = keys.members()
     with document.blame():
-        tried: dict[str, tuple[KeyPath, Any]] = {
-            name: (("grid" if name in keys.grid else "random", name), value) for name, value in members[0].items()
+        tried: dict[str, tuple[KeyPath, list[Any]]] = {
+            name: (("grid" if name in keys.grid else "random", name), keys.grid.get(name, [value]))
+            for name, value in members[0].items()
         }
         family = Family(document.file(keys.case), tried)
         if not family.columns:
             raise Mistake(("case",), "has no probes, so a sweep would have nothing to show")
-    with claimed(document, out, overwrite, resume) as folder:
+    with claimed(document, out, overwrite, resume, files=FILES) as folder:
         outcomes = _run_all(family, members, folder / "members.jsonl", where)
         _write(folder / "sweep.csv", family, members, outcomes)
         draw_sweep(folder / "sweep.png", keys.title or family.case.title, family.columns, members, outcomes)

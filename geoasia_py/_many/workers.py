@@ -3,9 +3,10 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
@@ -35,12 +36,12 @@ def _work(version: str, function: Callable[[Job], Done], job: Job) -> Done:
 def _follow_parent() -> None:
     """The parent answers Ctrl-C. If it is killed, its workers end too."""
 
-    def wait() -> None:
+    def watch() -> None:
         multiprocessing.parent_process().join()  # type: ignore[union-attr]
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=wait, daemon=True).start()
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _processes(count: int) -> Executor:
@@ -87,14 +88,19 @@ class Cluster(Workers):
         except KilledWorker:
             return None
         except (CancelledError, OSError, ImportError) as error:
-            raise RunError(f"The cluster cannot do the work: {error or 'its scheduler is gone'}") from None
+            raise RunError(f"The cluster cannot do the work: {str(error) or 'its scheduler is gone'}") from None
 
 
 def in_threads(function: Callable[[Job], Done], jobs: Iterable[Job], width: int) -> list[Done]:
     """For work that mostly waits. An error or Ctrl-C is passed on without waiting for the rest."""
     pool = ThreadPoolExecutor(width)
     try:
-        return list(pool.map(function, jobs))
+        futures = [pool.submit(function, job) for job in jobs]
+        for future in futures:
+            while not wait([future], 0.5).done:  # on Windows, Ctrl-C does not end an endless wait
+                pass
+            future.result()
+        return [future.result() for future in futures]
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 
@@ -103,6 +109,8 @@ def in_threads(function: Callable[[Job], Done], jobs: Iterable[Job], width: int)
 def workers_at(where: Where) -> Iterator[Workers]:
     if where.scheduler:
         with _client(where.scheduler) as client:
+            if not client.nthreads():
+                print("The scheduler has no workers yet; waiting for one.", file=sys.stderr, flush=True)
             yield Cluster(client.get_executor(pure=False), JOBS_ON_A_CLUSTER)
         return
     width, others = where.processes or min(core_count(), 61), set(multiprocessing.active_children())

@@ -22,15 +22,15 @@ class Mesh:
     notices: tuple[str, ...] = ()
     picked: tuple[str, ...] = ()  # regions chosen by coordinates
 
-    @property
+    @cached_property
     def dimension(self) -> int:
         return self.points.shape[1]
 
-    @property
+    @cached_property
     def shape(self) -> Shape:
         return shape_of(self.dimension)
 
-    @property
+    @cached_property
     def sides(self) -> int:
         return 2 * self.dimension
 

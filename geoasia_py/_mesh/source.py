@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from geoasia_py._errors import CaseError, Mistake
-from geoasia_py._input.text import decode, read_bytes
+from geoasia_py._input.text import decode, named_file, read_bytes
 from geoasia_py._input.units import factor
 from geoasia_py._mesh.abaqus import read_abaqus
 from geoasia_py._mesh.builder import build
@@ -21,9 +21,7 @@ MAX_BYTES = 200_000_000
 
 
 def make_mesh(keys: MeshKeys, folder: Path, dimension: int) -> Mesh:
-    mesh = (
-        build(keys, dimension) if keys.file is None else _read(keys, folder / keys.file.replace("\\", "/"), dimension)
-    )
+    mesh = build(keys, dimension) if keys.file is None else _read(keys, named_file(folder, keys.file), dimension)
     return _picked(_with_sides(mesh), keys)
 
 

@@ -3,7 +3,7 @@
 import errno
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
 from os import PathLike
@@ -12,51 +12,20 @@ from pathlib import Path
 from geoasia_py._errors import CaseError
 from geoasia_py._input.document import Document
 
-FIGURES = (
-    "history",
-    "mechanism",
-    "readings",
-    "shaking",
-    "spectra",
-    "stress_paths",
-    "sand_pile",
-    "fit",
-    "direct",
-    "cyclic",
-    "sweep",
-)
-TABLES = (
-    "history",
-    "profiles",
-    "spectra",
-    "sand_pile",
-    "misfit",
-    "constants",
-    "forecast",
-    "direct",
-    "cyclic",
-    "cycles",
-    "sweep",
-)
-SUMMARIES = (
-    "report.html",
-    "material.yaml",
-    "fitted.yaml",
-    *(f"{name}.png" for name in FIGURES),
-    *(f"{name}.csv" for name in TABLES),
-)
-OURS = ("results.h5", "results.pvd", "vtk/frame_*.vtu", "members.jsonl", *SUMMARIES)
+FIGURES = ("history", "mechanism", "readings", "shaking", "spectra", "stress_paths", "sand_pile")
+SUMMARIES = ("report.html", "profiles.csv", "spectra.csv", "sand_pile.csv", *(f"{name}.png" for name in FIGURES))
+OF_A_RUN = ("results.h5", "results.pvd", "vtk/frame_*.vtu", "history.csv", *SUMMARIES)
 
 
-def _results_in(folder: Path) -> list[Path]:
-    return [path for pattern in OURS for path in folder.glob(pattern)]
+def _results_in(folder: Path, files: Sequence[str]) -> list[Path]:
+    return [path for pattern in files for path in folder.glob(pattern)]
 
 
-def _default(document: Document, overwrite: bool, resume: bool) -> Path:
+def _default(document: Document, overwrite: bool, resume: bool, files: Sequence[str]) -> Path:
     """NAME_results, NAME_results_2 and so on: the first that is free, or the last that is not."""
     last = None
     for folder in (document.folder / f"{document.stem}_results{f'_{i}' if i > 1 else ''}" for i in count(1)):
-        if overwrite or not _results_in(folder):
+        if overwrite or not _results_in(folder, files):
             break
         last = folder
     return last if resume and last else folder
@@ -64,14 +33,22 @@ def _default(document: Document, overwrite: bool, resume: bool) -> Path:
 
 @contextmanager
 def claimed(
-    document: Document, out: str | PathLike[str] | None, overwrite: bool, resume: bool = False, base: Path | None = None
+    document: Document,
+    out: str | PathLike[str] | None,
+    overwrite: bool,
+    resume: bool = False,
+    base: Path | None = None,
+    files: Sequence[str] = OF_A_RUN,
 ) -> Iterator[Path]:
-    """A folder that no other run can use until the block ends. `base` is a file that must be left alone."""
+    """A folder that no other run can use until the block ends.
+
+    `files` are those that the command writes, and no others are touched. `base` is a run that must be left alone.
+    """
     from filelock import FileLock, Timeout
 
     if overwrite and resume:
         raise CaseError("give --overwrite or --resume, not both")
-    folder = _default(document, overwrite, resume) if out is None else Path(out)
+    folder = _default(document, overwrite, resume, files) if out is None else Path(out)
     if base and base.resolve().parent == folder.resolve():
         raise CaseError(f"{folder}: is the run to start from; choose another folder, or extend it with --resume")
     lock = FileLock(folder / ".lock", timeout=0)
@@ -83,7 +60,7 @@ def claimed(
     except OSError as error:
         raise CaseError(f"{folder}: cannot be used for the results: {error.strerror}") from None
     try:
-        earlier = _results_in(folder)
+        earlier = _results_in(folder, files)
         if earlier and not (overwrite or resume):
             raise CaseError(f"{folder}: holds earlier results; choose another folder, or replace them with --overwrite")
         for path in earlier if overwrite else []:

@@ -10,6 +10,7 @@ from geoasia_py._constants import Floats
 from geoasia_py._errors import CaseError, KeyPath, Mistake
 from geoasia_py._input.sheets import read_grid
 from geoasia_py._input.tables import Grid
+from geoasia_py._input.text import named_file
 from geoasia_py._input.units import factor
 from geoasia_py._results.probes import unit_of
 from geoasia_py._works.site import Site
@@ -24,7 +25,7 @@ def read_measured(site: Site) -> dict[str, Floats]:
         if probe.measured:
             key = ("probes", name, "measured")
             try:
-                grid = read_grid(site.folder / probe.measured.file.replace("\\", "/"))
+                grid = read_grid(named_file(site.folder, probe.measured.file), probe.measured.sheet)
                 found[name] = _readings(grid, probe.measured, unit_of(site, probe.quantity), site.keys.start_date, key)
             except CaseError as error:
                 raise Mistake(key, str(error)) from None

@@ -44,7 +44,7 @@ class Recorder:
         self.folder, self.site, self.body, self.columns = folder, site, body, columns
         self.store, stored = Store(folder / "results.h5", base), read_results(base) if base else None
         self.store.describe(text, site, columns, measured)
-        for name in set(SUMMARIES) - {"history.csv"} if stored and stored.folder == folder else ():
+        for name in SUMMARIES if stored and stored.folder == folder else ():
             (folder / name).unlink(missing_ok=True)
         self.collection, header = Collection(folder, stored), ["time", "stage", *(column.name for column in columns)]
         earlier = zip(*(column.tolist() for column in stored.history.values()), strict=True) if stored else ()

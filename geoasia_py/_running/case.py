@@ -3,13 +3,15 @@
 import copy
 import hashlib
 import time
+from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
 
 from geoasia_py._case.schema import CaseKeys
-from geoasia_py._errors import CaseError, Mistake
+from geoasia_py._errors import CaseError, KeyPath, Mistake
 from geoasia_py._input.document import Document, Source, mistakes_in
+from geoasia_py._input.units import per_run
 from geoasia_py._results.measured import read_measured
 from geoasia_py._results.probes import columns
 from geoasia_py._running.cautions import cautions
@@ -48,6 +50,8 @@ class Case:
         self.warnings = [document.pointed(caution) for caution in cautions(self._site)]
 
     def _check(self, keys: CaseKeys) -> None:
+        if keys.geometry != "plane_strain":
+            _refuse_per_run(self._document.data, ())
         self._site = site = Site(keys, self._document.folder)
         body, schedule, self._measured = site.body(), Schedule(site), read_measured(site)
         columns(site, body, schedule)
@@ -69,13 +73,18 @@ class Case:
                 site.mesh.cells,
                 site.present(-1),
                 *(zone.cells for zone in site.zones),
+                *(
+                    site.mesh.boundaries[site.boundary(own.boundary, ())]
+                    for own in keys.probes.values()
+                    if own.boundary
+                ),
             )
         ]
         """Of the site, then of each stage: a stored run can be taken up only while these stay the same."""
         for i, conditions in enumerate(schedule.stages()):
             if site.stages[i].place:
                 Deposit(site, body, site.mesh.points, site.arrival == i, 0.0).at_rest(conditions.table[0])
-            shaken = [series.values for _, series in conditions.dynamics.shaken] if conditions.dynamics else []
+            shaken = [np.array(series) for _, series in conditions.dynamics.shaken] if conditions.dynamics else []
             words = site.stages[i].model_dump_json(exclude_defaults=True, exclude={"motion": {"__all__": {"file"}}})
             self._digests.append(
                 _digest(
@@ -84,13 +93,27 @@ class Case:
                     conditions.equation,
                     conditions.head.places,
                     conditions.pressure.places,
+                    conditions.wells.places,
+                    *(part for sink in conditions.drains for part in (sink.cells, sink.cover)),
                     *shaken,
                 )
             )
 
 
+def _refuse_per_run(block: Any, key: KeyPath) -> None:
+    if (
+        isinstance(block, str)
+        and per_run(block)
+        and {"force", "stiffness", "discharge"} & {str(own).casefold() for own in key}
+    ):
+        raise Mistake(key, "is per metre run, which only plane strain has; give the whole")
+    for name, own in block.items() if isinstance(block, dict) else enumerate(block) if isinstance(block, list) else ():
+        _refuse_per_run(own, (*key, name))
+
+
 def _digest(words: str, *arrays: np.ndarray) -> str:
-    return hashlib.sha256(b"".join([words.encode(), *(array.tobytes() for array in arrays)])).hexdigest()
+    sizes = [array.size for array in arrays]
+    return hashlib.sha256(b"".join([f"{words}{sizes}".encode(), *(array.tobytes() for array in arrays)])).hexdigest()
 
 
 def load_case(source: Source) -> Case:

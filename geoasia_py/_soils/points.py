@@ -6,11 +6,13 @@ import numpy as np
 
 from geoasia_py._compiled import formula, kernel
 from geoasia_py._constants import Floats, Ints, Records
-from geoasia_py._lanes import gather, scatter, select
-from geoasia_py._soils.law import NO_VOIDS, SOUND, Point, load, store
+from geoasia_py._lanes import COUNT, gather, scatter, select
+from geoasia_py._soils.law import NO_VOIDS, POINT, SOUND, Point, load, store
 from geoasia_py._soils.laws import LAWS, tangent, update
 from geoasia_py._tensors import Sym, sym
 
+STRESS, FLOOR_STRESS, BETA, MEMORY, V, R, R_STAR = (field[1] // 8 for field in (POINT.fields or {}).values())
+HALF = COUNT // 2
 IN_LANES = {law.Constants for law in LAWS.values() if law.in_lanes}
 
 
@@ -37,8 +39,9 @@ def gather_tensor(table: Floats, rows: tuple[int, int], at: int) -> Sym:
 @formula
 def gather_points(table: Floats, rows: tuple[int, int]) -> Point:
     return Point(
-        gather_tensor(table, rows, 0), gather_tensor(table, rows, 6), gather_tensor(table, rows, 12),
-        gather_tensor(table, rows, 18), gather(table, rows, 24), gather(table, rows, 25), gather(table, rows, 26),
+        gather_tensor(table, rows, STRESS), gather_tensor(table, rows, FLOOR_STRESS),
+        gather_tensor(table, rows, BETA), gather_tensor(table, rows, MEMORY),
+        gather(table, rows, V), gather(table, rows, R), gather(table, rows, R_STAR),
     )  # fmt: skip
 
 
@@ -46,9 +49,9 @@ def gather_points(table: Floats, rows: tuple[int, int]) -> Point:
 def scatter_points(table: Floats, rows: tuple[int, int], point: Point) -> None:
     for k, tensor in enumerate((point.stress, point.floor_stress, point.beta, point.memory)):
         for i in range(6):
-            scatter(table, rows, 6 * k + i, tensor[i])
+            scatter(table, rows, (STRESS, FLOOR_STRESS, BETA, MEMORY)[k] + i, tensor[i])
     for i, value in enumerate((point.v, point.R, point.R_star)):
-        scatter(table, rows, 24 + i, value)
+        scatter(table, rows, (V, R, R_STAR)[i], value)
 
 
 @kernel
@@ -65,25 +68,25 @@ def update_in_lanes(
 ) -> None:
     """Two cells of four points at a time, or one of eight. The tables have a row for each point."""
     count = len(old) // len(faults)
-    for k in range(0, len(cells), 8 // count):
-        first, second = cells[k], cells[min(k + 8 // count, len(cells)) - 1]
+    for k in range(0, len(cells), COUNT // count):
+        first, second = cells[k], cells[min(k + COUNT // count, len(cells)) - 1]
         if faults[first] == SOUND and faults[second] == SOUND:
-            rows = first * count, second * count + count - 4
+            rows = first * count, second * count + count - HALF
             point, fault = update(soil, gather_points(old, rows), gather_tensor(strain, rows, 0), dt, tolerance)
             scatter_points(new, rows, point)
-            scatter(codes, (0 * k, 0 * k + 4), 0, select(point.v <= 1, NO_VOIDS, fault))
-            for i in range(7, -1, -1):
+            scatter(codes, (np.intp(0), np.intp(HALF)), 0, select(point.v <= 1, NO_VOIDS, fault))
+            for i in range(COUNT - 1, -1, -1):
                 if codes[i, 0] != SOUND:
-                    faults[first if i < 4 else second] = int(codes[i, 0])
+                    faults[first if i < HALF else second] = int(codes[i, 0])
 
 
 def update_points(
     soil: Any, cells: Ints, old: Records, strain: Floats, dt: float, tolerance: float, new: Records, faults: Ints
 ) -> None:
     """Update each sound cell's points, and note its fault if it meets one."""
-    if type(soil) in IN_LANES and old.shape[1] in (4, 8):
+    if type(soil) in IN_LANES and old.shape[1] in (HALF, COUNT):
         before, after = (points.view(float).reshape(points.size, -1) for points in (old, new))
-        update_in_lanes(soil, cells, before, strain.reshape(-1, 6), dt, tolerance, after, faults, np.empty((8, 1)))
+        update_in_lanes(soil, cells, before, strain.reshape(-1, 6), dt, tolerance, after, faults, np.empty((COUNT, 1)))
     else:
         update_singly(soil, cells, old, strain, dt, tolerance, new, faults)
 

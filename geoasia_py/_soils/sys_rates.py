@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from geoasia_py._compiled import formula, kernel
 from geoasia_py._constants import Floats, Records
-from geoasia_py._lanes import all_of, any_of, select
+from geoasia_py._lanes import all_of, any_of, like, select
 from geoasia_py._soils.cam_clay import REFERENCE_PRESSURE, shortfall
 from geoasia_py._soils.law import RUNAWAY, SNAP_BACK, SOUND, Point, fill_hooke, hooke, load
 from geoasia_py._tensors import Sym, chosen, deviator, inner, plus, scaled, shifted, trace
@@ -100,7 +100,7 @@ def rates(soil: SysConstants, y: Variables, v: float, strain: Sym) -> Variables:
     unloads = 6 * shear * inner(eta_hat, strain) <= bulk * alpha * trace(strain)
     if all_of(unloads):
         eta = plus(scaled(2 * shear, deviator(strain)), bulk * trace(strain), y.eta)
-        return Variables(-bulk * trace(strain), eta, scaled(0.0, y.beta), 0.0 * v)
+        return Variables(-bulk * trace(strain), eta, scaled(0.0, y.beta), like(v, 0.0))
     now = flow(soil, y, v)
     numerator, denominator = loading(now, shear, strain)
     multiplier = select(unloads, 0.0, select(denominator > 0, numerator / denominator, math.nan))
@@ -150,7 +150,7 @@ def substep(
     k2 = rates(soil, advanced(y, h / 2, k1), half_way, strain)
     easy = (h == 1) & (square_of(advanced(k2, -1.0, k1), y) < (4 * tolerance) ** 2) & (square_of(k2, y) < 4 * tolerance)
     if all_of(easy | (h == 0)):
-        return advanced(y, h, k2), new_v, k2, 0.0 * h
+        return advanced(y, h, k2), new_v, k2, like(h, 0.0)
     k3 = rates(soil, advanced(y, 3 * h / 4, k2), half_way * swell, strain)
     new = advanced(advanced(advanced(y, 2 * h / 9, k1), h / 3, k2), 4 * h / 9, k3)
     k4 = rates(soil, new, new_v, strain)
@@ -173,7 +173,7 @@ def update(soil: SysConstants, point: Point, strain: Sym, dt: float, tolerance: 
     """
     y, v, floor_stress = variables(point), point.v, point.floor_stress
     rate, log_floor = rates(soil, y, v, strain), math.log(soil.floor / REFERENCE_PRESSURE)
-    left = h = 0.0 * v + 1
+    left = h = like(v, 1.0)
     for _ in range(MAX_SUBSTEPS):
         new, new_v, new_rate, error = substep(soil, y, v, rate, strain, h, tolerance)
         taken = (error <= tolerance) & (h > 0)
@@ -191,7 +191,9 @@ def update(soil: SysConstants, point: Point, strain: Sym, dt: float, tolerance: 
     y = Variables(y.log_p, deviator(y.eta), y.beta, min(y.R_star, 1.0))
     stress = scaled(REFERENCE_PRESSURE * math.exp(y.log_p), shifted(y.eta, -1.0))
     reached = Point(stress, floor_stress, y.beta, point.memory, v, math.exp(log_R(soil, y, v)), y.R_star)
-    return reached, 0.0 * left if all_of(left <= 0) else select(left <= 0, 1.0 * SOUND, fault(soil, y, v, strain))
+    return reached, like(left, SOUND) if all_of(left <= 0) else select(
+        left <= 0, 1.0 * SOUND, fault(soil, y, v, strain)
+    )
 
 
 def tangent(soil: SysConstants, point: Point, strain: Sym, dt: float, out: Floats) -> None:

@@ -101,7 +101,7 @@ class Sizes(NamedTuple):
     """The largest responses so far, against which errors are judged."""
 
     stress: float = 0.0  # change of nodal force over nodal area
-    strain: float = 0.0  # of a cell's volume, or of the displacement over the mesh
+    strain: float = 0.0  # the displacement over the mesh's size
     displacement: float = 0.0  # root mean square
     excess: float = 0.0  # root mean square
     expelled: float = 0.0
@@ -118,7 +118,7 @@ class State:
     smoothed: Floats  # [cell]: volume moved by the damping of the checkerboard
     link_force: Floats  # [link]: tension, or a tie's multiplier
     link_value: Floats  # [link]: what it keeps, or NaN until it acts
-    discharged: float = 0.0  # through drained faces, since the start
+    discharged: float = 0.0  # through faces, drains and wells, since the start
     sizes: Sizes = field(default_factory=Sizes)
     last_step: float = 0.0
     compressed: float = 0.0  # volume by which the pore water has shrunk

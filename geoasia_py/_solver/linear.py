@@ -13,7 +13,7 @@ SINGLE, DOUBLE, PIVOTED = range(3)
 SHIFT, SHIFT_IN_SINGLE = 1e-8, 3e-6
 ACCURACY = {SINGLE: 1e-2, DOUBLE: 1e-4, PIVOTED: 1e-4}
 # By the entries in the factors.
-WORTH_SINGLE, WORTH_THREADS, TOO_LARGE_TO_PIVOT, DEAR = 1_000_000, 1_000_000, 20_000_000, 100_000_000
+WORTH_SINGLE, WORTH_THREADS, TOO_LARGE_TO_PIVOT, COSTLY = 1_000_000, 1_000_000, 20_000_000, 100_000_000
 
 
 class Singular(ArithmeticError):
@@ -50,10 +50,10 @@ class LinearSolver:
         self.entries, self.scale, self.factors = int(self.tree.first_factor[-1]), np.ones(len(places)), np.empty(0)
         rows = np.repeat(np.arange(motions, len(places)), np.diff(graph.indptr[motions:]))
         self.shifted = graph.indptr[motions] + np.flatnonzero(graph.indices[graph.indptr[motions] :] == rows)
-        self.forget()
+        self.reset_method()
 
-    def forget(self) -> None:
-        self.way = SINGLE if self.entries > WORTH_SINGLE else DOUBLE
+    def reset_method(self) -> None:
+        self.method = SINGLE if self.entries > WORTH_SINGLE else DOUBLE
 
     def factorise(self, matrix: csr_array) -> None:
         """The matrix is scaled in place."""
@@ -61,16 +61,17 @@ class LinearSolver:
             raise Singular
         scale = np.empty_like(self.scale)
         equilibrate(matrix.indptr, matrix.indices, matrix.data, self.motions, scale)
-        self.take(matrix, scale, SINGLE if self.entries > DEAR else min(self.way, DOUBLE))
+        self.factorise_scaled(matrix, scale, SINGLE if self.entries > COSTLY else min(self.method, DOUBLE))
 
-    def take(self, matrix: csr_array, scale: Floats, way: int) -> None:
-        """Factorise a matrix that has been scaled."""
-        if way > PIVOTED or (way == PIVOTED and self.entries > TOO_LARGE_TO_PIVOT):  # a shorter step serves better
+    def factorise_scaled(self, matrix: csr_array, scale: Floats, method: int) -> None:
+        if method > PIVOTED or (
+            method == PIVOTED and self.entries > TOO_LARGE_TO_PIVOT
+        ):  # a shorter step serves better
             raise Singular
-        self.matrix, self.scale, self.way, data = matrix, scale, way, matrix.data
-        if way == PIVOTED:
+        self.matrix, self.scale, self.method, data = matrix, scale, method, matrix.data
+        if method == PIVOTED:
             return self._pivot()
-        if way == SINGLE:
+        if method == SINGLE:
             data = data.astype(np.float32)
             data[self.shifted] -= SHIFT_IN_SINGLE
         if (len(self.factors), self.factors.dtype) != (self.entries, data.dtype):
@@ -78,7 +79,7 @@ class LinearSolver:
         try:
             factorise(self.tree, data, self.factors, thread_count() if self.entries > WORTH_THREADS else 1)
         except np.linalg.LinAlgError:
-            self.take(matrix, scale, way + 1)
+            self.factorise_scaled(matrix, scale, method + 1)
 
     def _pivot(self) -> None:
         from scipy.sparse.linalg import splu
@@ -89,7 +90,7 @@ class LinearSolver:
             raise Singular from None
 
     def _substitute(self, right: Floats) -> Floats:
-        if self.way == PIVOTED:
+        if self.method == PIVOTED:
             return self.pivoted.solve(right)
         size, solution = float(np.sqrt(right @ right)) or 1.0, np.empty_like(right)
         ordered = (right[self.order] / size).astype(self.factors.dtype, copy=False)
@@ -101,9 +102,9 @@ class LinearSolver:
         scaled = right * self.scale
         while True:
             solution, miss = np.zeros_like(scaled), scaled
-            for _ in range(4 if self.way == SINGLE else 1):
+            for _ in range(4 if self.method == SINGLE else 1):
                 solution += self._substitute(miss)
                 miss = scaled - self.matrix @ solution
-                if miss @ miss <= ACCURACY[self.way] ** 2 * (scaled @ scaled):
+                if miss @ miss <= ACCURACY[self.method] ** 2 * (scaled @ scaled):
                     return solution * self.scale
-            self.take(self.matrix, self.scale, self.way + 1)
+            self.factorise_scaled(self.matrix, self.scale, self.method + 1)

@@ -132,7 +132,7 @@ class Marcher:
             "start": self.course.start,
             "for": system.factorised_for,
             "factors": factors,
-            "way": system.solver.way,
+            "method": system.solver.method,
             "wasted": system.wasted,
         }
 
@@ -141,11 +141,11 @@ class Marcher:
             system, self.state = self.course.system, state
             vars(self).update(saved["own"])
             vars(self.trail).update(saved["trail"])
-            system.solver.way, system.wasted = saved["way"], saved["wasted"]
+            system.solver.method, system.wasted = saved["method"], saved["wasted"]
             if saved["factors"]:
                 matrix = system.pattern.assemble({})
                 matrix.data, system.factorised_for = saved["factors"][0], saved["for"]
-                system.solver.take(matrix, saved["factors"][1], saved["way"])
+                system.solver.factorise_scaled(matrix, saved["factors"][1], saved["method"])
 
     def __iter__(self) -> Iterator[Reached]:
         """Yield the state after each step. Raises Stuck."""
@@ -201,6 +201,8 @@ class Marcher:
         self.rate = next_rate(self.rate, state.skeleton.excess - self.state.skeleton.excess, share)
         self.swelling = np.log(step.water.volume / step.water.old_volume) / share
         self.state, self.done, self.left, self.recent = state, end, left, [*self.recent[1 - CRAWL :], end]
+        if end in self.corners:  # short steps that a table asks for are no sign of trouble
+            self.recent = []
         if jumped or end in self.corners or error > 10 * allowed:
             self._restart()
         grown = share * (1.0 if 0.9 < factor < 1.25 else float(np.clip(factor, 0.5, 2.0)))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from geoasia_py._constants import Floats
-from geoasia_py._solver.linear import DEAR
+from geoasia_py._solver.linear import COSTLY
 from geoasia_py._solver.step import Fault, Step
 
 MAX_ITERATIONS = 40
@@ -23,7 +23,7 @@ class Patience(NamedTuple):
     memory: int  # trials that Anderson's method mixes
 
 
-USUAL, WHEN_DEAR = Patience(1.4, 6, 10, 0.35, 8), Patience(2.6, 12, 40, 0.8, 20)
+USUAL, WHEN_COSTLY = Patience(1.4, 6, 10, 0.35, 8), Patience(2.6, 12, 40, 0.8, 20)
 
 
 class Diverged(ArithmeticError):
@@ -76,7 +76,7 @@ def balance(step: Step, unknowns: Floats, effort: Effort) -> tuple[Floats, Float
     if step.error(residual, sizes) < 1e-2:
         return unknowns, residual
     known, system.factorised_for = system.factorised_for, None
-    band, longest, waste, fall, memory = WHEN_DEAR if system.solver.entries > DEAR else USUAL
+    band, longest, waste, fall, memory = WHEN_COSTLY if system.solver.entries > COSTLY else USUAL
     stale = known is None or not known / band <= step.water.weight <= band * known
     tried, residuals, factorisations = [unknowns], [residual], 0
     for iteration in range(MAX_ITERATIONS):

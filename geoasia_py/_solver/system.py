@@ -92,9 +92,7 @@ class System:
 
     def expand(self, unknowns: Floats) -> Floats:
         """Give each node the value of its unknown."""
-        nodal = np.zeros(len(self.equation))
-        nodal[self.free] = unknowns[self.unknown_of_free]
-        return nodal.reshape(self.body.mesh.points.shape)
+        return np.append(unknowns[: self.motions], 0.0).take(self.conditions.equation)  # -1 takes the zero
 
     def permeability(self, solids_share: Floats) -> Floats:
         """k[cell, axis] where the grains take up such a share of each cell."""

@@ -30,7 +30,7 @@ class Groundwater:
         self.before = self.table, self.vacuum, self._heads(), self._pumped()
 
     def change(self, stage: Stage, key: KeyPath) -> None:
-        if stage.water and stage.water.table is not None:
+        if stage.water:
             self.table = stage.water.table
         for j, keys in enumerate(stage.drains):
             self.drains.append(install(self.outline, keys, (*key, "drains", j)))

@@ -10,6 +10,7 @@ from geoasia_py._constants import Floats
 from geoasia_py._errors import CaseError, KeyPath, Mistake
 from geoasia_py._fem.pressure import face_forces, gathered
 from geoasia_py._input.records import read_record
+from geoasia_py._input.text import named_file
 from geoasia_py._input.units import acceleration
 from geoasia_py._mesh.keys import axis_number
 from geoasia_py._solver.conditions import Conditions, Dynamics, Series
@@ -28,7 +29,7 @@ def _sine(sine: Sine) -> tuple[Floats, float]:
 
 def _recorded(motion: Motion, folder: Path, key: KeyPath) -> tuple[Floats, float]:
     try:
-        values, step, unit = read_record(folder / (motion.file or "").replace("\\", "/"), motion.component)
+        values, step, unit = read_record(named_file(folder, motion.file or ""), motion.component)
     except CaseError as error:
         raise Mistake((*key, "file"), str(error)) from None
     try:

@@ -6,7 +6,7 @@ import numpy as np
 
 from geoasia_py._constants import Floats, Records
 from geoasia_py._errors import Mistake
-from geoasia_py._fitting.cycles import DOUBLE_AMPLITUDE, RESIDUAL_STRAIN, class_of, cycles_in
+from geoasia_py._fitting.cycle_counting import DOUBLE_AMPLITUDE, RESIDUAL_STRAIN, class_of, cycles_in
 from geoasia_py._fitting.experiment import Curve, Experiment, curve_of, history_of
 from geoasia_py._fitting.keys import MeasuredTest
 from geoasia_py._fitting.specimens import starting_state

@@ -128,7 +128,7 @@ class StrengthCurve(NamedTuple):
         return cls(float(np.exp(intercept)), float(beta))
 
 
-class Record(NamedTuple):
+class CyclicResult(NamedTuple):
     """One test, with its values at the end of each cycle."""
 
     name: str
