@@ -90,7 +90,7 @@ def test_state_equation_and_rates_hold_on_random_paths(keys, path):
 
 
 @pytest.mark.parametrize("keys", [CLAY, SAND, SILT, ELASTIC])
-@pytest.mark.parametrize("method", [1, -1], ids=["loading", "unloading"])
+@pytest.mark.parametrize("way", [1, -1], ids=["loading", "unloading"])
 def test_tangent_matches_finite_differences(keys, way):
     soil, points = specimen(keys)
     points = strained(soil, points, np.array([2e-3, -6e-3, 0, 3e-3, 1e-3, -2e-3]))
