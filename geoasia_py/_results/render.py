@@ -13,7 +13,8 @@ def render(path: str, field: str, low: str, high: str, *pictures: str) -> None:
     results, camera = read_results(path), None
     for time, picture in reversed(list(zip(map(float, pictures[::2]), pictures[1::2], strict=True))):
         plotter = pyvista.Plotter(off_screen=True, window_size=[1400, 900])
-        bar = {"title": f"{label_of(field)} after {spoken_time(time)}", "position_x": 0.2, "fmt": "%.3g"}
+        plotter.add_text(f"{label_of(field)} after {spoken_time(time)}", font_size=14)
+        bar = {"title": "", "vertical": True, "position_y": 0.2, "height": 0.6, "fmt": "%.3g"}
         values, grid = values_of(results._blend(time), field), results.mesh(time=time)
         plotter.add_mesh(
             grid, scalars=values, clim=(float(low), float(high)), show_edges=True, ambient=0.3, scalar_bar_args=bar

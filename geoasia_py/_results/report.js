@@ -26,7 +26,7 @@ function colour(share) {
 
 function label(value, x, y, align) {
   Object.assign(pen, { fillStyle: "#222", textAlign: align, font: "13px sans-serif" });
-  pen.fillText(typeof value === "number" ? Number(value.toPrecision(3)) : value, x, y);
+  pen.fillText(typeof value === "number" ? Number(value.toFixed(10)).toPrecision(3) * 1 : value, x, y);
 }
 
 function line(points, style, width = 1) {
