@@ -12,7 +12,7 @@ from geoasia_py._fitting.cycle_counting import FLOW, Cycles, CyclicResult, Stren
 from geoasia_py._fitting.cyclic_figure import draw_cyclic
 from geoasia_py._fitting.cyclic_targets import MAX_CYCLES, cycled_to_failure
 from geoasia_py._fitting.material import material_keys, material_of
-from geoasia_py._fitting.specimens import given_state
+from geoasia_py._fitting.specimens import given_state, invariants
 from geoasia_py._fitting.table import LabFile, read_table
 from geoasia_py._fitting.toyoura import SANDS, estimate
 from geoasia_py._input.document import Document
@@ -89,8 +89,7 @@ def _records(document: Document, keys: CyclicStrength, i: int, notices: list[str
             raise Mistake(
                 key, "needs a `file`, or else a `vertical_stress` in `initial` and a `material` or `estimate`"
             )
-        vertical, K0 = state["vertical_stress"], state.get("K0", 1)
-        p, static = vertical * (1 + 2 * K0) / 3, vertical * (1 - K0)
+        p, static = invariants(state)
         amplitudes = np.array(test.amplitude * test.cycles if len(test.amplitude) == 1 else test.amplitude)
     if keys.material and not test.file:
         if isinstance(state.get("void_ratio"), str):

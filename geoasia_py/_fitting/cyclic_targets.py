@@ -9,7 +9,7 @@ from geoasia_py._errors import Mistake
 from geoasia_py._fitting.cycle_counting import DOUBLE_AMPLITUDE, RESIDUAL_STRAIN, class_of, cycles_in
 from geoasia_py._fitting.experiment import Curve, Experiment, curve_of, history_of
 from geoasia_py._fitting.keys import MeasuredTest
-from geoasia_py._fitting.specimens import starting_state
+from geoasia_py._fitting.specimens import invariants, starting_state
 from geoasia_py._fitting.table import LabTable
 from geoasia_py._lab.tests import TESTS
 from geoasia_py._soils.law import Material
@@ -93,7 +93,7 @@ class Strength(Experiment):
         if "vertical_stress" not in initial:
             raise Mistake((*table.key, "initial"), "needs the `vertical_stress` of the specimens")
         self.driver, self.initial = "amplitude", starting_state(initial, table, 0)
-        p = initial["vertical_stress"] * (1 + 2 * initial.get("K0", 1)) / 3
+        p, _ = invariants(initial)
         if "cyclic_stress_ratio" in table.values:
             table.values.setdefault("amplitude", 2 * p * table.values["cyclic_stress_ratio"])
         table.keep((table.need("cycles") > 0) & (table.need("amplitude") > 0))

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from geoasia_py._constants import Floats
-from geoasia_py._input.units import spoken_time, time_unit
+from geoasia_py._input.units import labelled, spoken_time, time_unit
 from geoasia_py._many.member import Outcome
 from geoasia_py._results.drawing import figure, legend, logarithmic
 from geoasia_py._results.probes import Column
@@ -60,7 +60,7 @@ class Forecast:
                 ]
                 for rows, fill in ((times <= last, "full"), (times > last, "none")):
                     marks += axes.plot(times[rows] / size, readings[rows], "ko", markersize=3, fillstyle=fill)
-                axes.set_ylabel(probe.name + f" ({probe.unit})" * bool(probe.unit))
+                axes.set_ylabel(labelled(probe.name, probe.unit))
                 axes.yaxis.set_inverted(probe.quantity == "settlement")
             stack[-1].set_xlabel(f"time ({unit})")
             if self.times[-1] > 15 * last > 0:

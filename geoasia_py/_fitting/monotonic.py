@@ -9,7 +9,7 @@ from geoasia_py._constants import Floats, Records
 from geoasia_py._fitting.cycle_counting import reversals
 from geoasia_py._fitting.experiment import Experiment, curve_of, history_of
 from geoasia_py._fitting.keys import MeasuredTest
-from geoasia_py._fitting.specimens import starting_state
+from geoasia_py._fitting.specimens import invariants, starting_state
 from geoasia_py._fitting.table import LabTable
 from geoasia_py._soils.law import Material
 
@@ -54,9 +54,9 @@ class Monotonic(Experiment):
 
     def _starts_strained(self, values: dict[str, Floats]) -> bool:
         """Whether the first row has the stated start's stress, but a strain carried over from before it."""
-        vertical, K0 = self.initial["vertical_stress"], self.initial.get("K0", 1)
+        vertical, (_, q) = self.initial["vertical_stress"], invariants(self.initial)
         name, start = {
-            "triaxial": ("q", vertical * (1 - K0)),
+            "triaxial": ("q", q),
             "simple_shear": ("shear_stress", 0),
             "isotropic": ("p", vertical),
         }.get(self.kind, ("vertical_stress", vertical))

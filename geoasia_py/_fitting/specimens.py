@@ -34,6 +34,12 @@ def given_state(shared: dict[str, Any], own: dict[str, Any], key: KeyPath) -> di
     return state
 
 
+def invariants(state: dict[str, Any]) -> tuple[float, float]:
+    """p and q."""
+    vertical, K0 = state["vertical_stress"], state.get("K0", 1)
+    return vertical * (1 + 2 * K0) / 3, vertical * (1 - K0)
+
+
 def starting_state(given: dict[str, Any], table: LabTable, row: float) -> dict[str, Any]:
     """Without a `vertical_stress`, the stresses and the void ratio are those of the table's first row."""
     state = dict(given)
@@ -49,9 +55,8 @@ def starting_state(given: dict[str, Any], table: LabTable, row: float) -> dict[s
         if "OCR" not in state:
             state.setdefault("void_ratio", MEASURED)
     elif "q" in first and "p" in first and table.values.get("axial_strain", [1])[0] == 0 and row == 0:
-        vertical, K0 = state["vertical_stress"], state.get("K0", 1)
-        for name, value in (("p", vertical * (1 + 2 * K0) / 3), ("q", vertical * (1 - K0))):
-            if abs(first[name] - value) > 0.1 * vertical:
+        for name, value in zip(("p", "q"), invariants(state), strict=True):
+            if abs(first[name] - value) > 0.1 * state["vertical_stress"]:
                 table.notices.append(
                     f"its first row has {name} = {first[name]:.4g} kPa, but its `initial` gives {value:.4g}"
                 )

@@ -89,9 +89,8 @@ def _results(specimens: dict[str, Specimen]) -> ElementResults:
 
 def _write(folder: Path, programme: Programme, specimens: dict[str, Specimen], results: ElementResults) -> None:
     history = results.history
-    table = Table(folder / "history.csv", list(history), [*specimens, *np.unique(history["stage"])])
-    table.extend(zip(*(column.tolist() for column in history.values()), strict=True))
-    table.close()
+    rows = zip(*(column.tolist() for column in history.values()), strict=True)
+    Table(folder / "history.csv", list(history), [*specimens, *np.unique(history["stage"])], rows).close()
     shown = [keys.name for keys in programme.specimens if keys.shown] or list(specimens)
     histories = {name: results.specimens[name] for name in shown}
     materials = [specimens[name].material for name in shown]

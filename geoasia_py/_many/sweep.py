@@ -11,6 +11,7 @@ import numpy as np
 
 from geoasia_py._errors import KeyPath, Mistake, RunError
 from geoasia_py._input.document import Document
+from geoasia_py._input.units import labelled
 from geoasia_py._many.family import Family
 from geoasia_py._many.member import LOST, Outcome, run_member
 from geoasia_py._many.sweep_figure import draw_sweep, plotted
@@ -47,6 +48,7 @@ def _stored(path: Path) -> dict[str, Outcome]:
 def _run_all(family: Family, members: list[dict[str, Any]], log: Path, where: Where) -> list[Outcome]:
     done, lock, digests = _stored(log), threading.Lock(), [family.member(values).digest() for values in members]
     waiting = {digest: values for digest, values in zip(digests, members, strict=True) if digest not in done}
+    stored = len(done)
     with watching(True) as shown, workers_at(where) as workers, log.open("a", encoding="utf-8") as file:
         shown.say(f"{len(waiting)} of {len(members)} members to run.")
 
@@ -58,7 +60,7 @@ def _run_all(family: Family, members: list[dict[str, Any]], log: Path, where: Wh
                     print(
                         "\n" + json.dumps([digest, *outcome], default=np.ndarray.tolist), end="", file=file, flush=True
                     )
-                count = sum(digest in done for digest in waiting)
+                count = len(done) - stored
                 shown.show(count / len(waiting), f"{count} of {len(waiting)} members")
 
         in_threads(run, waiting, workers.width)
@@ -70,16 +72,14 @@ def _write(path: Path, family: Family, members: list[dict[str, Any]], outcomes: 
     columns: dict[str, list[Any]] = {"member": list(range(1, len(members) + 1))}
     for name in family.places:
         unit, values = plotted([member[name] for member in members])
-        columns[name + f" ({unit})" * bool(unit)] = values
+        columns[labelled(name, unit)] = values
     columns["status"] = [outcome.status for outcome in outcomes]
     columns["end time (s)"] = [float(outcome.times[-1]) if len(outcome.times) else np.nan for outcome in outcomes]
     for probe in family.columns:
         found = [own.probes.get(probe.name, [np.nan]) if own.whole else [np.nan] for own in outcomes]
-        unit = f" ({probe.unit})" * bool(probe.unit)
-        columns[f"final {probe.name}{unit}"] = [values[-1] for values in found]
-        columns[f"peak {probe.name}{unit}"] = [
-            values[np.nan_to_num(np.abs(values), nan=-1).argmax()] for values in found
-        ]
+        label = labelled(probe.name, probe.unit)
+        columns[f"final {label}"] = [values[-1] for values in found]
+        columns[f"peak {label}"] = [values[np.nan_to_num(np.abs(values), nan=-1).argmax()] for values in found]
     write_table(path, columns | {"message": [outcome.message for outcome in outcomes]})
 
 

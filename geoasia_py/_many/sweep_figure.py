@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from geoasia_py._input.units import time_unit
+from geoasia_py._input.units import labelled, time_unit
 from geoasia_py._many.member import Outcome
 from geoasia_py._many.values import number_and_unit
 from geoasia_py._results.drawing import figure, legend, logarithmic
@@ -48,7 +48,7 @@ def draw_sweep(
                     along, outcome.probes[probe.name], marker="" if outcome.whole else "x", markevery=[-1], **pen
                 )
             history.set(xlabel=f"time ({unit})" if end else "share of the steps")
-            history.set_ylabel(probe.name + f" ({probe.unit})" * bool(probe.unit))
+            history.set_ylabel(labelled(probe.name, probe.unit))
             history.yaxis.set_inverted(probe.quantity == "settlement")
             if ran and 0 < 15 * (first := ran[0][1].times[ran[0][1].stages == 0][-1]) < end:
                 history.set(xscale="log", xlim=(first / size / 30, end / size))
@@ -58,7 +58,7 @@ def draw_sweep(
                 own_unit, values = plotted([own[name] for own, _ in whole])
                 finals = [outcome.probes[probe.name][-1] for _, outcome in whole]
                 axes.scatter(values, finals, 14, [COLOURS[outcome.status] for _, outcome in whole])
-                axes.set(xlabel=name + f" ({own_unit})" * bool(own_unit), title="at the end" * (probe is probes[0]))
+                axes.set(xlabel=labelled(name, own_unit), title="at the end" * (probe is probes[0]))
                 if values and isinstance(values[0], float) and 0 < 8 * min(values) < max(values):
                     axes.set_xscale("log")
                     logarithmic(axes.xaxis)

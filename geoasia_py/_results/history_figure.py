@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from geoasia_py._input.units import time_unit
+from geoasia_py._input.units import labelled, time_unit
 from geoasia_py._results.drawing import figure, legend, logarithmic
 from geoasia_py._results.reader import Results
 
@@ -30,7 +30,7 @@ def draw_panels(drawn: Any, along: np.ndarray, history: dict[str, np.ndarray], p
     for axes, ((quantity, unit), names) in zip(stack, panels.items(), strict=False):
         width = 1.5 if len(along) < 400 else 0.9
         legend(axes, [axes.plot(along, history[name], linewidth=width)[0] for name in names], names)
-        axes.set_ylabel(quantity.replace("_", " ") + (f" ({unit})" if unit else ""))
+        axes.set_ylabel(labelled(quantity.replace("_", " "), unit))
         low, high = axes.get_ylim()
         spare = max(0, max(LEAST_RANGE.get(unit, 0), 1e-3 * abs(high)) - (high - low)) / 2
         axes.set_ylim(low - spare, high + spare)

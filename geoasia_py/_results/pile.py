@@ -4,7 +4,7 @@ import numpy as np
 
 from geoasia_py._results.drawing import figure, legend
 from geoasia_py._results.reader import Frame, Results
-from geoasia_py._results.table import Table
+from geoasia_py._results.table import write_table
 
 LABELS = {
     "void_ratio": "void ratio",
@@ -28,9 +28,8 @@ def write_pile(results: Results, stage: int, depth: float) -> None:
     surface = start.points[:, 1].max()
     before, after = _columns(start, surface), _columns(end, surface)
     columns = {f"{name}_{when}": own[name] for name in before for when, own in (("before", before), ("after", after))}
-    table = Table(results.folder / "sand_pile.csv", [*columns, "heave"])
-    table.extend(np.c_[np.array(list(columns.values())).T, before["depth"] - after["depth"]].tolist())
-    table.close()
+    columns["heave"] = before["depth"] - after["depth"]
+    write_table(results.folder / "sand_pile.csv", {name: own.tolist() for name, own in columns.items()})
     cuts = [("depth", "radius", before["depth"].min() + share * depth) for share in (0.2, 0.5, 0.8)]
     cuts += [("radius", "depth", before["radius"].min() + share * np.ptp(before["radius"])) for share in (0.1, 0.4, 1)]
     with figure(results.folder / "sand_pile.png", 14, 8) as drawn:

@@ -9,7 +9,7 @@ import numpy as np
 
 from geoasia_py._errors import CaseError, RunError
 from geoasia_py._input.keys import nearest
-from geoasia_py._input.units import quantity, spoken_time
+from geoasia_py._input.units import labelled, quantity, spoken_time
 from geoasia_py._results.drawing import figure
 from geoasia_py._results.history_figure import draw_history
 from geoasia_py._results.reader import Frame, Results, read_results
@@ -40,7 +40,7 @@ def values_of(frame: Frame, field: str) -> np.ndarray:
 
 def label_of(field: str) -> str:
     unit = UNITS.get(field, UNITS.get(field.rpartition("_")[0], ""))
-    return field.replace("_", " ") + (f" ({unit})" if unit else "")
+    return labelled(field.replace("_", " "), unit)
 
 
 def plot(folder: Path, field: str, time: str | None, out: Path | None, x: tuple[float, float] | None) -> Path:

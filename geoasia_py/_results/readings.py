@@ -34,10 +34,13 @@ def write_readings(results: Results, gauges: Gauges, dates: list[float]) -> None
         time: _profiles(results, gauges, time)
         for time in sorted({end, *(date for date in dates if date < end * (1 - 1e-9))})
     }
-    table = Table(results.folder / "profiles.csv", ["profile", "time", "position", "value"])
-    for time, kinds in profiles.items():
-        table.extend((kind, float(time), *pair) for kind, line in kinds.items() for pair in np.transpose(line).tolist())
-    table.close()
+    rows = (
+        (kind, float(time), *pair)
+        for time, kinds in profiles.items()
+        for kind, line in kinds.items()
+        for pair in np.transpose(line).tolist()
+    )
+    Table(results.folder / "profiles.csv", ["profile", "time", "position", "value"], rows=rows).close()
     unit, size = time_unit(end)
     with figure(results.folder / "readings.png", 14, 8) as drawn:
         (layers, degree, chart), lower = drawn.subplots(2, 3)

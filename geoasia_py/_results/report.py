@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from geoasia_py._input.units import spoken_time
+from geoasia_py._input.units import labelled, spoken_time
 from geoasia_py._results.folder import FIGURES
 from geoasia_py._results.reader import Results
 from geoasia_py._results.section import section_of
@@ -70,9 +70,7 @@ def _stages(results: Results) -> str:
         own = np.flatnonzero(history["stage"] == name)
         ends = (f"{history[probe][own[-1]]:.4g}".replace("nan", "") for probe, _ in probes)
         rows.append((name, spoken_time(history["time"][own[-1]]), len(own) - (own[0] == 0), *ends))
-    return _table(
-        rows, ("Stage", "Ends at", "Steps", *(f"{name} ({unit})" if unit else name for name, (_, unit) in probes))
-    )
+    return _table(rows, ("Stage", "Ends at", "Steps", *(labelled(name, unit) for name, (_, unit) in probes)))
 
 
 def _checks(summary: dict[str, Any]) -> str:

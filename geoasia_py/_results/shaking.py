@@ -38,9 +38,8 @@ def write_shaking(results: Results, stages: list[str]) -> None:
         drawn.suptitle(results.title)
     names = [name for name, (quantity, _) in results._probes.items() if quantity.startswith("acceleration")]
     if spectra := {name: response_spectrum(times, history[name]) for name in names if np.isfinite(history[name]).all()}:
-        table = Table(results.folder / "spectra.csv", ["period", *spectra])
-        table.extend(np.c_[PERIODS, np.array(list(spectra.values())).T].tolist())
-        table.close()
+        rows = np.c_[PERIODS, np.array(list(spectra.values())).T].tolist()
+        Table(results.folder / "spectra.csv", ["period", *spectra], rows=rows).close()
         with figure(results.folder / "spectra.png", 7, 4.5) as drawn:
             axes = drawn.subplots()
             legend(axes, [axes.plot(PERIODS, values)[0] for values in spectra.values()], list(spectra))

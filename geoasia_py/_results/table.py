@@ -35,10 +35,7 @@ class Table:
         self.writer = csv.writer(self.file)
 
     def add(self, row: Iterable[object]) -> None:
-        self.extend([row])
-
-    def extend(self, rows: Iterable[Iterable[object]]) -> None:
-        self.writer.writerows(map(_entry, row) for row in rows)
+        self.writer.writerow(map(_entry, row))
         self.file.flush()
 
     def close(self) -> None:

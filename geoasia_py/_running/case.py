@@ -49,6 +49,10 @@ class Case:
         self.title = self._site.keys.title
         self.warnings = [document.pointed(caution) for caution in cautions(self._site)]
 
+    def _remarks(self) -> list[str]:
+        notices = (f"Notice: {notice}." for notice in dict.fromkeys(self._site.notices))
+        return [*notices, *(f"Warning: {line}" for line in self.warnings)]
+
     def _check(self, keys: CaseKeys) -> None:
         if keys.geometry != "plane_strain":
             _refuse_per_run(self._document.data, ())

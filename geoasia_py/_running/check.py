@@ -40,12 +40,8 @@ def check(path: Path, out: Path | None) -> str:
         panels["t"].text(0, 1, "\n".join(["Stages", *listed[:18], *["..."] * (len(listed) > 18)]), va="top")
         panels["t"].axis("off")
         drawn.suptitle(case.title)
-    lines = [
-        *(f"Notice: {notice}." for notice in dict.fromkeys(site.notices)),
-        *(f"Warning: {line}" for line in case.warnings),
-    ]
     counts = f"{len(mesh.cells):,} cells, {len(site.zones)} regions and {len(site.keys.stages)} stages"
-    return "\n".join([*lines, f"{path} has no mistakes: {counts}. See {out}."])
+    return "\n".join([*case._remarks(), f"{path} has no mistakes: {counts}. See {out}."])
 
 
 def _draw_sections(site: Site, regions: Any, stages: Any) -> None:

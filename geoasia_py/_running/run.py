@@ -45,10 +45,7 @@ def run(
     document, base = case._document, read_results(start_from)._path if start_from else None
     with watching(progress) as shown, blas_threads(1), document.blame():
         analysis, saved = Analysis(case._site), restart.load(base, case) if base else None
-        for line in [
-            *(f"Notice: {notice}." for notice in dict.fromkeys(case._site.notices)),
-            *(f"Warning: {line}" for line in case.warnings),
-        ]:
+        for line in case._remarks():
             shown.say(line)
         with claimed(document, out, overwrite, resume, base) as folder:
             if resume and (folder / "results.h5").exists():

@@ -207,5 +207,5 @@ class Marcher:
             self._restart()
         grown = share * (1.0 if 0.9 < factor < 1.25 else float(np.clip(factor, 0.5, 2.0)))
         self.size = min(max(grown, 0 if self.fixed else 2 * floor), self.largest)
-        self.effort.steps = self.effort.steps + 1
+        self.effort.steps += 1
         return Reached(state, 1.0 if left <= 1 else end, step.force_imbalance(residual), end in self.dates)
