@@ -82,6 +82,31 @@ def test_members_that_fail_or_are_refused_do_not_stop_the_rest_and_have_no_answe
         sweep(written(tmp_path, case, grid={"materials.soil.cohesion": [-1]}), None, False, False, LOCAL)
 
 
+def test_a_member_is_checked_as_a_case_of_its_own_would_be(tmp_path):
+    """A force for each metre run has no meaning on a ring. Readings stay behind, and must not be missed."""
+    (tmp_path / "plate.csv").write_text("time (day),settlement (mm)\n0,0\n10,1\n")
+    case = ground(
+        geometry="axisymmetric",
+        down=2,
+        stages=[{"name": "load", "duration": YEAR, "loads": [{"boundary": "top", "force": {"y": "-10 kN"}}]}],
+        probes={"s": probe("settlement", 0, 0) | {"Measured": "plate.csv"}},
+    )
+    case["boundaries"]["top"]["rigid"] = "y"
+    grid = {"stages.load.loads.1.force.y": ["-10 kN", "-10 kN/m"]}
+    sweep(written(tmp_path, case, grid=grid), tmp_path / "out", False, False, LOCAL)
+    rows = read_rows(tmp_path / "out" / "sweep.csv")
+    assert [row["status"] for row in rows] == ["finished", "refused"]
+    assert "per metre run" in rows[1]["message"]
+
+
+def test_a_members_unlikely_value_is_said_in_its_row(tmp_path):
+    sweep(written(tmp_path, COLUMN, grid={"materials.soil.young": [1e5, 20]}), tmp_path / "out", False, False, LOCAL)
+    assert ["materials.soil.young" in row["message"] for row in read_rows(tmp_path / "out" / "sweep.csv")] == [
+        False,
+        True,
+    ]
+
+
 @pytest.mark.parametrize(
     ("grid", "message"),
     [

@@ -30,6 +30,14 @@ def file_places(data: Any, place: KeyPath = ()) -> Iterator[KeyPath]:
         yield from file_places(value, (*place, key))
 
 
+def _leave_readings_behind(data: dict[str, Any]) -> None:
+    """A member draws nothing, and new readings must not make it a changed member."""
+    probes = value_at(data, located(data, "probes", ()))
+    for probe in probes.values() if isinstance(probes, dict) else ():
+        if isinstance(probe, dict):
+            probe.pop(located(probe, "measured", ())[0], None)
+
+
 class Family:
     def __init__(self, path: Path, tried: Mapping[str, tuple[KeyPath, list[Any]]]) -> None:
         """`tried` has, for each path, the key that gave it and some of its values. Raises Mistake or CaseError."""
@@ -76,8 +84,8 @@ class Family:
 
     def member(self, values: Mapping[str, Any], until: float = np.inf) -> Member:
         data = self.varied(values)
-        used = (place for place in file_places(data) if str(place[0]).casefold() != "probes")
-        files = {place: self.read(value_at(data, place)) for place in used}
+        _leave_readings_behind(data)
+        files = {place: self.read(value_at(data, place)) for place in file_places(data)}
         return Member(
             with_values(data, {place: name for place, (name, _) in files.items()}), dict(files.values()), until
         )

@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from geoasia_py._analysis import Analysis
-from geoasia_py._case.schema import CaseKeys
 from geoasia_py._constants import Floats
 from geoasia_py._errors import CaseError, RunError
 from geoasia_py._input.document import Document
 from geoasia_py._results.probes import columns
+from geoasia_py._running.case import Case
 from geoasia_py._solver.relax import Stuck
 from geoasia_py._version import __version__
-from geoasia_py._works.site import Site
 
 
 class Member(NamedTuple):
@@ -65,12 +64,19 @@ def run_member(member: Member) -> Outcome:
                 Path(folder, name).parent.mkdir(exist_ok=True)
                 Path(folder, name).write_bytes(contents)
             document = Document(member.data)
+            document.folder = Path(folder)
+            case = Case(document)
             with document.blame():
-                return _followed(Analysis(Site(document.validate(CaseKeys), Path(folder))), member.until)
+                outcome = _followed(Analysis(case._site), member.until)
+            return outcome._replace(message=_one_line(outcome.message, *case.warnings))
         except CaseError as error:
-            return Outcome("refused", str(error).replace("<mapping>: ", "").replace("\n", "; "))
+            return Outcome("refused", _one_line(*str(error).splitlines()))
         except Exception as error:  # one member must not end the others
             return Outcome("lost", f"{type(error).__name__}: {error}")
+
+
+def _one_line(*lines: str) -> str:
+    return "; ".join(line.removeprefix("<mapping>: ") for line in lines if line)
 
 
 def _followed(analysis: Analysis, until: float) -> Outcome:
