@@ -118,5 +118,5 @@ class Analysis:
             self.systems.append(system := System(self.body, conditions, state.skeleton))
         else:
             system.refresh(state.skeleton)
-            system.solver.reset_method()
+        system.solver.reset_method(lasting=conditions.dynamics is not None)
         return system

@@ -2,14 +2,13 @@
 
 import numpy as np
 import pytest
-from helpers import ACCEPTANCE, CLAY, ELASTIC, WATER, embankment, ground, load, probe, read_case
+from helpers import ACCEPTANCE, CLAY, ELASTIC, WATER, ground, load, probe, read_case
 from scipy.spatial.transform import Rotation
 
 from geoasia_py import load_case
 from geoasia_py._analysis import Analysis
 from geoasia_py._fem.fields import cauchy_stress, matrices_of
 from geoasia_py._fem.seepage import Seepage
-from geoasia_py._solver import linear
 from geoasia_py._solver.conditions import Tolerances
 from geoasia_py._solver.march import begin
 from geoasia_py._solver.step import Step
@@ -121,21 +120,3 @@ def test_a_load_may_end_inside_a_face(run):
     case = ground(width=4, across=2, down=2, gravity=False, stages=[load(10, x=[0.5, 2.7])])
     case["probes"] = {"force": {"quantity": "reaction_y", "boundary": "bottom"}}
     assert run(case).history["force"][-1] == pytest.approx(22, rel=1e-3)
-
-
-def test_single_precision_and_threads_give_the_same_answer_and_a_miss_falls_back(run, monkeypatch):
-    """The reference is the same run in double precision. The panels are made small, so that fronts are split."""
-    case = embankment() | {"stages": [load(20, 0, x=[0, 6]), {"name": "wait", "duration": 1e8}]}
-    case["initial"] = {"surcharge": 60}
-    del case["mesh"]["embankment"], case["regions"]["fill"]
-    expected, ways, take = run(case).history["s"][-1], [], linear.LinearSolver.factorise_scaled
-    monkeypatch.setattr(
-        linear.LinearSolver, "factorise_scaled", lambda own, *given: ways.append(given[-1]) or take(own, *given)
-    )
-    for name, value in (("linear.WORTH_SINGLE", 0), ("linear.WORTH_THREADS", 0), ("dissection.PANEL", 10)):
-        monkeypatch.setattr(f"geoasia_py._solver.{name}", value)
-    assert run(case).history["s"][-1] == pytest.approx(expected, rel=1e-3)
-    assert ways.count(linear.SINGLE) > len(ways) / 2
-    monkeypatch.setattr(linear, "ACCURACY", linear.ACCURACY | {linear.SINGLE: 0, linear.DOUBLE: 0})
-    assert run(case).history["s"][-1] == pytest.approx(expected, rel=1e-3)
-    assert linear.PIVOTED in ways

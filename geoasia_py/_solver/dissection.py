@@ -60,23 +60,48 @@ def split(graph: Graph, places: Floats, members: Ints, side: Ints, kinds: Ints, 
     return low, members.shape[1] - least - low
 
 
+class Cutter:
+    def __init__(self, matrix: csr_array, places: Floats) -> None:
+        self.graph = Graph(matrix.indptr.astype(int), matrix.indices.astype(int))
+        self.along, self.work = np.ascontiguousarray(places.T), np.zeros((3, len(places) + 1), int)
+        placed = np.isfinite(places[:, 0])
+        self.placed, self.unplaced = np.flatnonzero(placed), np.flatnonzero(~placed)
+
+    def by_axes(self, unknowns: Ints) -> Ints:
+        return np.ascontiguousarray(unknowns[np.argsort(self.along[:, unknowns], axis=1, kind="stable")])
+
+    def parts(self, members: Ints, leaf: int) -> tuple[list[Ints], Ints]:
+        """The halves and their separator. No more than `leaf` members are all separator."""
+        low, high = split(self.graph, self.along, members, *self.work) if members.shape[1] > leaf else (0, 0)
+        halves = [half.copy() for half in (members[:, :low], members[:, low : low + high]) if half.size]
+        return halves, members[0, low + high :]
+
+
 def dissect(matrix: csr_array, places: Floats) -> tuple[Ints, Ints, Ints]:
     """The order of elimination, and each group's size and number of children. Unknowns with no place come last."""
-    graph = Graph(matrix.indptr.astype(int), matrix.indices.astype(int))
-    placed = np.flatnonzero(np.isfinite(places[:, 0]))
-    along, (side, kinds, spare) = np.ascontiguousarray(places.T), np.zeros((3, len(places) + 1), int)
-    groups: list[tuple[Ints, int]] = []
+    cutter, groups = Cutter(matrix, places), list[tuple[Ints, int]]()
 
     def order(members: Ints) -> None:
-        low, high = split(graph, along, members, side, kinds, spare) if members.shape[1] > LEAF else (0, 0)
-        halves = [half.copy() for half in (members[:, :low], members[:, low : low + high]) if half.size]
+        halves, separator = cutter.parts(members, LEAF)
         for half in halves:
             order(half)
-        separator = members[0, low + high :]
         for first in range(0, max(len(separator), 1), PANEL):
             groups.append((separator[first : first + PANEL], 1 if first else len(halves)))
 
-    order(np.ascontiguousarray(placed[np.argsort(along[:, placed], axis=1, kind="stable")]))
-    groups.append((np.flatnonzero(np.isnan(places[:, 0])), 1))
-    members, children = zip(*groups, strict=True)
+    order(cutter.by_axes(cutter.placed))
+    members, children = zip(*groups, (cutter.unplaced, 1), strict=True)
     return np.concatenate(members), np.array([len(group) for group in members]), np.array(children)
+
+
+def patches(matrix: csr_array, places: Floats, size: int) -> Ints:
+    """Each unknown's patch, named by one of its members, from halving down to `size`. One with no place is alone."""
+    cutter, patch = Cutter(matrix, places), np.arange(len(places))
+    waiting = [cutter.by_axes(cutter.placed)]
+    while waiting:
+        halves, separator = cutter.parts(members := waiting.pop(), size)
+        if len(halves) == 2:
+            smaller, larger = sorted(halves, key=np.size)
+            waiting += [cutter.by_axes(np.r_[smaller[0], separator]), larger]
+        else:
+            patch[members[0]] = members[0, 0]
+    return patch

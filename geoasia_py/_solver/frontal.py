@@ -12,9 +12,11 @@ from scipy.sparse import csr_array
 
 from geoasia_py._compiled import allocating_kernel, formula, kernel
 from geoasia_py._constants import Floats, Ints
+from geoasia_py._solver.dissection import dissect
 from geoasia_py._threads import blas_threads, side_by_side, thread_count
 
 NEGLIGIBLE = 1e-18  # in a matrix scaled to a unit diagonal
+WORTH_THREADS = 1_000_000  # entries in the factors
 WORTH_BLAS_THREADS = 2000  # unknowns in a front
 
 
@@ -204,3 +206,25 @@ def substitute(tree: Tree, factors: Floats, x: Floats, work: Floats) -> None:
         for i in range(len(own)):
             value = own[i] + row_times(factors, start + i * len(rim), work, len(rim))
             own[i] = value if abs(value) > NEGLIGIBLE else 0
+
+
+class Fronts:
+    """The factors of matrices that have one pattern, in an order found once."""
+
+    def __init__(self, graph: csr_array, places: Floats) -> None:
+        self.order, sizes, children = dissect(graph, places)
+        self.tree = analyse(graph, self.order, sizes, children)
+        self.entries, self.factors = int(self.tree.first_factor[-1]), np.empty(0)
+
+    def factorise(self, data: Floats) -> None:
+        """In the precision of `data`. Raises LinAlgError."""
+        if (len(self.factors), self.factors.dtype) != (self.entries, data.dtype):
+            self.factors = np.empty(self.entries, data.dtype)
+        factorise(self.tree, data, self.factors, thread_count() if self.entries > WORTH_THREADS else 1)
+
+    def substitute(self, right: Floats) -> Floats:
+        size, solution = float(np.sqrt(right @ right)) or 1.0, np.empty_like(right)
+        ordered = (right[self.order] / size).astype(self.factors.dtype, copy=False)
+        substitute(self.tree, self.factors, ordered, np.empty_like(ordered))
+        solution[self.order] = ordered
+        return size * solution

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from geoasia_py._constants import Floats
-from geoasia_py._solver.linear import COSTLY
 from geoasia_py._solver.step import Fault, Step
 
 MAX_ITERATIONS = 40
@@ -76,7 +75,7 @@ def balance(step: Step, unknowns: Floats, effort: Effort) -> tuple[Floats, Float
     if step.error(residual, sizes) < 1e-2:
         return unknowns, residual
     known, system.factorised_for = system.factorised_for, None
-    band, longest, waste, fall, memory = WHEN_COSTLY if system.solver.entries > COSTLY else USUAL
+    band, longest, waste, fall, memory = WHEN_COSTLY if system.solver.costly else USUAL
     stale = known is None or not known / band <= step.water.weight <= band * known
     tried, residuals, factorisations = [unknowns], [residual], 0
     for iteration in range(MAX_ITERATIONS):

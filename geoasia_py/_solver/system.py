@@ -65,7 +65,9 @@ class System:
         places = np.vstack([np.empty((self.motions, mesh.dimension)), mesh.centres[self.wet], at_links])
         places[self.unknown_of_free] = mesh.points[self.free // mesh.dimension]
         places[: self.motions][self.ties > 4] = np.nan
-        self.solver: LinearSolver = LinearSolver(self.pattern.graph, places, self.motions)
+        fields = np.repeat([0, 3, 4], [self.motions, len(self.wet), len(self.linked)])
+        fields[self.unknown_of_free] = self.free % mesh.dimension
+        self.solver: LinearSolver = LinearSolver(self.pattern.graph, places, fields, self.motions)
 
     def refresh(self, state: Skeleton) -> None:
         """Forget all that came from earlier stages, so that a resumed run goes exactly as an unbroken one."""
