@@ -77,6 +77,16 @@ def test_a_bar_with_a_stiffness_shares_tension_and_takes_no_thrust(run, pressure
     assert run(case).history["T"][-1] == pytest.approx(tension, abs=0.03)
 
 
+def test_only_a_bar_that_stretches_may_span_between_supports(run):
+    """Under a uniform load it sinks without stretching, so it carries nothing."""
+    sides = {"left": {"periodic": "right"}, "bottom": {"fix": ["x", "y"]}}
+    case = block(sides, {"loads": load(70)["loads"]}, probes=PROBES)
+    with pytest.raises(CaseError, match="no finite value"):
+        run(case | {"constraints": [BAR]})
+    history = run(case | {"constraints": [BAR | {"stiffness": 1e5}]}).history
+    assert [history[name][-1] for name in "sT"] == pytest.approx([70 / CONFINED, 0], rel=2e-3, abs=1e-6)
+
+
 def test_a_linear_tie_is_kept_and_does_no_work(run):
     terms = [{"at": [0, 0], "direction": "y", "factor": 1}, {"at": [2, 0], "direction": "x", "factor": 2}]
     sides = SQUEEZED | {"top": {"rigid": "y"}}
@@ -106,6 +116,13 @@ def test_reinforcement_under_an_embankment_holds_its_toe(run):
         ({"constraints": [{"name": "a", "length": [[0, 0], [0.3, 0]]}]}, {}, r"no node at \(0.3, 0\); the nearest"),
         ({}, {"loads": {"boundary": "top", "force": {"y": -1}}}, "needs a plate"),
         ({}, {"boundaries": {"left": {"periodic": "top"}}}, "as many nodes each"),
+        ({"constraints": [BAR]}, {"boundaries": {"right": {"fix": "x"}}}, "no finite value; give it a `stiffness`"),
+        ({"constraints": [BAR]}, {"displace": {"boundary": "right", "by": {"x": 0.01}}}, "no finite value"),
+        (
+            {"constraints": [{"name": "a", "tie": [{"at": [0, 0], "direction": "x", "factor": 1}]}]},
+            {},
+            "the supports already fix this sum",
+        ),
     ],
 )
 def test_mistakes_are_named(run, keys, stage, message):

@@ -40,7 +40,8 @@ def check(path: Path, out: Path | None) -> str:
         panels["t"].text(0, 1, "\n".join(["Stages", *listed[:18], *["..."] * (len(listed) > 18)]), va="top")
         panels["t"].axis("off")
         drawn.suptitle(case.title)
-    counts = f"{len(mesh.cells):,} cells, {len(site.zones)} regions and {len(site.keys.stages)} stages"
+    numbers = {"cell": len(mesh.cells), "region": len(site.zones), "stage": len(site.keys.stages)}
+    counts = "{}, {} and {}".format(*(f"{number:,} {noun}{'s' * (number != 1)}" for noun, number in numbers.items()))
     return "\n".join([*case._remarks(), f"{path} has no mistakes: {counts}. See {out}."])
 
 

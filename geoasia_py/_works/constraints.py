@@ -3,10 +3,11 @@
 from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from geoasia_py._case.constraints import Constraint
 from geoasia_py._case.stages import Stage
-from geoasia_py._constants import Flags, Floats
+from geoasia_py._constants import Flags, Floats, Ints
 from geoasia_py._errors import KeyPath, Mistake
 from geoasia_py._fem.links import Links
 from geoasia_py._mesh.keys import axis_number
@@ -38,12 +39,33 @@ class Constraints:
         compliance = np.linalg.norm(span, axis=1) / np.array([row[0].stiffness or np.inf for row in rows])
         self.links = Links(dofs, factors, np.array([row[0].tie is None for row in rows], bool), span, compliance)
 
-    def acting(self, stage: int, present: Flags) -> Flags:
+    def acting(self, stage: int, present: Flags, equation: Ints) -> Flags:
         """A link stops acting once one of its nodes is dug out."""
         there = self.mesh.nodes_of(present)[self.nodes].all(axis=1)
         for name in self.names[(self.starts == stage) & ~there]:
             raise Mistake(self.keys[name], "joins nodes that are not there; give it in the stage that places them")
-        return (self.starts <= stage) & there
+        acting = (self.starts <= stage) & there
+        self._refuse_redundant(acting & (self.links.compliance == 0), equation)
+        return acting
+
+    def _refuse_redundant(self, rigid: Flags, equation: Ints) -> None:
+        """Where supports take the whole pull of a constraint, any force would balance, or only an infinite one."""
+        if not rigid.any():
+            return
+        names, first, rows = np.unique(self.names[rigid], return_index=True, return_inverse=True)
+        pulls = self.links.gradients(np.zeros_like(self.mesh.points))[rigid]
+        columns = equation.ravel()[self.links.dofs[rigid]]
+        pulls *= (columns >= 0) / abs(pulls).max(axis=1, keepdims=True)
+        net = csr_array((pulls.ravel(), (np.repeat(rows, pulls.shape[1]), columns.clip(0).ravel())))
+        for name, bar, left in zip(names, self.links.bar[rigid][first], abs(net).sum(axis=1), strict=True):
+            if bar and left < 1e-4:
+                raise Mistake(
+                    self.keys[name],
+                    "cannot stretch, and the supports hold its ends apart, so its force has no finite value; "
+                    "give it a `stiffness`, or end it short of a support",
+                )
+            if left < 1e-12:
+                raise Mistake(self.keys[name], "the supports already fix this sum, so its force is not determined")
 
     def _terms(self, constraint: Constraint, key: KeyPath) -> list[tuple[list[int], list[float]]]:
         dimension = self.mesh.dimension

@@ -74,6 +74,6 @@ class Schedule:
             force=self._force(),
             correction=self.correction,
             links=self.site.constraints.links,
-            linked=self.site.constraints.acting(outline.stage, outline.present),
+            linked=self.site.constraints.acting(outline.stage, outline.present, equation),
             **self.groundwater.conditions(),
         )
