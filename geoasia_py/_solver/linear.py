@@ -7,7 +7,8 @@ from scipy.sparse import csr_array
 
 from geoasia_py._constants import Floats, Ints
 from geoasia_py._solver.frontal import Fronts
-from geoasia_py._solver.scaling import diagonal_slots, equilibrate
+from geoasia_py._solver.pattern import Pattern
+from geoasia_py._solver.scaling import equilibrate
 from geoasia_py._solver.two_level import TwoLevel
 
 ITERATIVE, SINGLE, DOUBLE, PIVOTED = range(-1, 3)
@@ -30,10 +31,11 @@ class LinearSolver:
     by LU in single precision. Should a solve miss, there follow double precision, and SuperLU with pivoting throughout.
     """
 
-    def __init__(self, graph: csr_array, places: Floats, fields: Ints, motions: int) -> None:
-        self.motions, self.scale, self.fronts = motions, np.ones(len(places)), Fronts(graph, places)
-        self.entries, self.shifted = self.fronts.entries, diagonal_slots(graph)[motions:]
-        self.graph, self.places, self.fields, self.fill = graph, places, fields, self.entries / graph.nnz
+    def __init__(self, pattern: Pattern, places: Floats, fields: Ints, motions: int) -> None:
+        self.graph, self.places, self.fields, self.motions = pattern.graph, places, fields, motions
+        self.scale, self.shifted = np.ones(len(places)), pattern.slots["diagonal"][motions:]
+        self.fronts = Fronts(self.graph, places)
+        self.entries, self.fill = self.fronts.entries, self.fronts.entries / self.graph.nnz
         self.reset_method(lasting=False)
 
     def reset_method(self, lasting: bool) -> None:

@@ -67,7 +67,7 @@ class System:
         places[: self.motions][self.ties > 4] = np.nan
         fields = np.repeat([0, 3, 4], [self.motions, len(self.wet), len(self.linked)])
         fields[self.unknown_of_free] = self.free % mesh.dimension
-        self.solver: LinearSolver = LinearSolver(self.pattern.graph, places, fields, self.motions)
+        self.solver: LinearSolver = LinearSolver(self.pattern, places, fields, self.motions)
 
     def refresh(self, state: Skeleton) -> None:
         """Forget all that came from earlier stages, so that a resumed run goes exactly as an unbroken one."""
